@@ -1,0 +1,1 @@
+"""Where pages come from: the web, folders, archives and record files."""

@@ -1,0 +1,90 @@
+"""The `surfrank` command. Each subcommand is the `command` of the module with its name, imported only when run."""
+
+import importlib
+import logging
+import os
+import sys
+import warnings
+from typing import Any, cast
+
+import click
+
+from surfrank.cli.output import say
+from surfrank_index.errors import SurfrankError, SurfrankWarning
+
+COMMANDS = (
+    "index", "search", "status", "similar", "serve", "report",
+    "rank", "compare", "export", "eval", "tune", "judge", "demo", "completion",
+)  # fmt: skip
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command = cast(click.Command, importlib.import_module(f"surfrank.cli.{cmd_name}").command)
+        if not any(parameter.name == "debug" for parameter in command.params):
+            command.params.append(_debug_option())
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", SurfrankWarning)
+                warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+                return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit):
+            raise
+        except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
+        except KeyboardInterrupt:
+            say("interrupted")
+            ctx.exit(130)
+        except Exception as error:
+            if ctx.meta.get("debug"):
+                raise
+            say(f"error: {_cause(error)}")
+            ctx.exit(1)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, SurfrankError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    if isinstance(error, MemoryError):
+        return "out of memory."
+    return f"unexpected {type(error).__name__}: {error}. Run again with --debug for the traceback."
+
+
+def _debug_option() -> click.Option:
+    def remember(ctx: click.Context, _: click.Parameter, value: bool) -> None:
+        ctx.meta["debug"] = value or ctx.meta.get("debug", False)
+
+    return click.Option(
+        ["--debug"], is_flag=True, expose_value=False, callback=remember, help="Show a traceback on failure."
+    )
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+@click.group(cls=LazyGroup, params=[_debug_option()], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="surfrank")
+def main() -> None:
+    """Index a site, search it, and evaluate rankings against relevance judgments.
+
+    \b
+    Example:
+      surfrank index https://docs.example.org/
+      surfrank search vacuum freeze
+    """
+    log = logging.getLogger("surfrank")
+    log.setLevel(logging.INFO)
+    log.handlers = [_Messages()]

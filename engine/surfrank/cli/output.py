@@ -1,0 +1,40 @@
+"""How commands write: results to stdout, messages to stderr, and outside text only ever as text."""
+
+import json
+import os
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+# Control characters start terminal escapes; the direction overrides can disguise a URL.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Text from a page or a user, made safe for one line of a terminal."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def say(message: str) -> None:
+    """One line on stderr."""
+    click.echo(printable(message), err=True)
+
+
+def print_json(document: Any) -> None:
+    click.echo(json.dumps(document, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, align: str) -> None:
+    """Columns on stdout. `align` holds a "<" or ">" for each."""
+    lines = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for number, line in enumerate(lines):
+        text = "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(line, align, widths, strict=True))
+        click.echo(click.style(text.rstrip(), bold=True) if number == 0 and colour_wanted() else text.rstrip())
+
+
+def colour_wanted() -> bool:
+    return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"

@@ -1,0 +1,1 @@
+"""What is kept: the SQLite store, text analysis, postings, the link graph and score vectors."""

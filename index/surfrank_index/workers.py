@@ -1,0 +1,73 @@
+"""Worker processes for parsing and analysis.
+
+They come from loky, which starts fresh interpreters without importing the caller's script again. So they work alike on
+every platform, from a notebook, and from a script with no `__main__` guard.
+"""
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from itertools import chain, islice
+from typing import TypeVar, cast
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+IDLE_SECONDS = 20
+
+
+def cores() -> int:
+    import loky
+
+    return int(loky.cpu_count())
+
+
+def pool() -> Executor:
+    """The shared pool, a process a core. Its processes leave by themselves when idle."""
+    import loky
+
+    executor = loky.get_reusable_executor(
+        cores(),
+        timeout=IDLE_SECONDS,
+        initializer=_follow_parent,
+        initargs=(os.getpid(),),
+        env={"OPENBLAS_NUM_THREADS": "1"},
+    )
+    return cast(Executor, executor)
+
+
+def ordered_map(function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+    """`map` on all cores, reading only a few tasks ahead. A lone task runs here, since workers take time to start."""
+    remaining = iter(tasks)
+    first = list(islice(remaining, 2))
+    if len(first) < 2:
+        yield from map(function, first)
+        return
+    executor, ahead = pool(), 2 * cores()
+    running: deque[Future[Result]] = deque()
+    try:
+        for task in chain(first, remaining):
+            running.append(executor.submit(function, task))
+            if len(running) >= ahead:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and exit if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    if os.name == "posix":  # on Windows a launcher stands between us, and the parent's id never changes
+        threading.Thread(target=watch, daemon=True).start()
