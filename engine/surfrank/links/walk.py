@@ -1,0 +1,139 @@
+"""How score moves along links: the policy P, and the system x = Mx + r that three of the methods come down to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surfrank.links.graph import Graph, Vector
+from surfrank_index.errors import SurfrankError
+from surfrank_index.kernels import use_compiled
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+POLICIES = ("uniform", "weighted", "content")
+COMPILED_FROM = 4_000_000  # links; below this SciPy finishes before numba has loaded
+Values = NDArray[np.floating[Any]]
+
+
+class Walk:
+    """A graph's links as a policy weighs them. With W[j, i] the weight of the link j→i, P is diag(share)·W."""
+
+    def __init__(self, graph: Graph, policy: str = "uniform") -> None:
+        self.graph = graph
+        self.weights = _link_weights(graph, policy)
+        self.compiled = use_compiled(len(graph.indices) >= COMPILED_FROM)
+
+    @cached_property
+    def totals(self) -> Vector:
+        """The weight of each page's links together."""
+        if self.weights is None:
+            return np.diff(self.graph.indptr).astype(np.float64)
+        return self.gather(np.ones(self.graph.size))
+
+    @cached_property
+    def share(self) -> Vector:
+        """1/O(j) under the uniform policy; 0 for a dangling page."""
+        return ratio(1.0, self.totals)
+
+    @cached_property
+    def matrix(self) -> csc_array[np.float64]:
+        """Wᵀ, over the graph's own arrays."""
+        from scipy.sparse import csc_array
+
+        graph = self.graph
+        weights = np.ones(len(graph.indices)) if self.weights is None else np.asarray(self.weights, dtype=np.float64)
+        # SciPy would copy the indices to match a wider indptr.
+        indptr = graph.indptr.astype(np.int32 if len(graph.indices) < 2**31 else np.int64)
+        return csc_array((weights, graph.indices, indptr), shape=(graph.size, graph.size))
+
+    @cached_property
+    def arrays(self) -> tuple[NDArray[np.uint64], NDArray[np.uint32], Values | None]:
+        """The links for the kernels, unsigned so that numba emits no test for negative indices."""
+        targets = np.ascontiguousarray(self.graph.indices).view(np.uint32)
+        targets.flags.writeable = False  # one compiled form then serves stored graphs too
+        return self.graph.indptr.astype(np.uint64), targets, self.weights
+
+    def scatter(self, x: Vector) -> Vector:
+        """Wᵀx: each page's sum over the pages that link to it."""
+        if not self.compiled:
+            return self.matrix @ x
+        from surfrank.links import kernels
+
+        return kernels.scatter(*self.arrays, x)
+
+    def gather(self, x: Vector) -> Vector:
+        """Wx: each page's sum over the pages that it links to."""
+        if not self.compiled:
+            return self.matrix.T @ x
+        from surfrank.links import kernels
+
+        return kernels.gather(*self.arrays, x)
+
+
+@dataclass(frozen=True)
+class System:
+    """x = Mx + r, where M = Wᵀ·diag(gain) passes on less than it is given."""
+
+    walk: Walk
+    gain: Vector
+    rewards: Vector
+
+    def step(self, x: Vector) -> Vector:
+        """One synchronous step."""
+        moved = self.walk.scatter(self.gain * x)
+        moved += self.rewards
+        return moved
+
+    def matrix(self) -> csc_array[np.float64]:
+        """M."""
+        matrix = self.walk.matrix.copy()
+        matrix.data *= np.repeat(self.gain, np.diff(matrix.indptr))
+        return matrix
+
+    def sweeper(self) -> Callable[[Vector], tuple[Vector, Vector]]:
+        """A Gauss-Seidel sweep, from a residual to the change that it makes in x and the residual that it leaves."""
+        if self.walk.compiled:
+            from surfrank.links import kernels
+
+            return lambda residual: kernels.sweep(*self.walk.arrays, self.gain, residual)
+        from scipy import sparse
+        from scipy.sparse.linalg import spsolve_triangular
+
+        matrix = self.matrix()
+        forward = sparse.eye_array(len(self.gain), format="csc") - sparse.tril(matrix, format="csc")
+        backward = sparse.triu(matrix, format="csc")
+
+        def sweep(residual: Vector) -> tuple[Vector, Vector]:
+            change = spsolve_triangular(forward, residual, unit_diagonal=True)
+            return change, backward @ change
+
+        return sweep
+
+
+def ratio(top: Vector | float, bottom: Vector) -> Vector:
+    """top / bottom, and 0 where bottom is 0."""
+    return np.divide(top, bottom, out=np.zeros(len(bottom)), where=bottom != 0)
+
+
+def _link_weights(graph: Graph, policy: str) -> Values | None:
+    if policy not in POLICIES:
+        raise SurfrankError(f'there is no policy "{policy}". Use one of {", ".join(POLICIES)}.')
+    if policy == "uniform":
+        return None
+    weights = graph.weights if policy == "weighted" else graph.content
+    if weights is None and policy == "weighted":
+        raise SurfrankError('policy "weighted" needs link weights, and this graph has none. Add a third column.')
+    if weights is None:
+        raise SurfrankError('policy "content" needs to know where links stand on their pages. Use it on an index.')
+    if len(weights) and not 0 <= weights.min() <= weights.max() < np.inf:
+        link = np.flatnonzero(~np.isfinite(weights) | (weights < 0))[0]
+        source, target = graph.names[np.searchsorted(graph.indptr, link, "right") - 1], graph.names[graph.indices[link]]
+        raise SurfrankError(f"the link {source} → {target} weighs {weights[link]:g}. Use finite weights of 0 or more.")
+    return weights
