@@ -1,0 +1,96 @@
+"""Documents that a source has found but not yet parsed, and their parsing on all cores."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from surfrank_crawler import formats
+from surfrank_crawler.compression import GZIP, decompress
+from surfrank_crawler.formats.targets import Root, path_id
+from surfrank_crawler.limits import Limits, Refused
+from surfrank_crawler.options import Options
+from surfrank_index.page import NOFOLLOW, Event, Fate, Page
+from surfrank_index.workers import ordered_map
+
+BATCH_BYTES = 4_000_000
+BATCH_ITEMS = 50_000
+DAMAGED = "damaged record"
+
+
+class Document(NamedTuple):
+    id: str
+    url: str
+    size: int
+    body: bytes = b""
+    path: str = ""  # a file to read in place of `body`, which spares sending its bytes to a worker
+    content_type: str = ""
+    version: str = ""
+    root: Root | None = None
+    robots: frozenset[str] = frozenset()  # the rules of its X-Robots-Tag header
+
+
+Found = Document | Event
+
+
+def parse_all(found: Iterable[Found], options: Options, limits: Limits) -> Iterator[Event]:
+    for events in ordered_map(partial(_parse_batch, options=options, limits=limits), _batches(found)):
+        yield from events
+
+
+def parse_one(found: Found, options: Options, limits: Limits) -> Event:
+    if not isinstance(found, Document):
+        return found
+    try:
+        body = _load(found.path, limits) if found.path else found.body
+    except OSError as error:
+        return unreadable(found.id, error)
+    except Refused as refusal:
+        return refusal.fate(found.id)
+    page = formats.parse(
+        body,
+        id=found.id,
+        url=found.url,
+        content_type=found.content_type,
+        options=options,
+        version=found.version,
+        root=found.root,
+        limits=limits,
+    )
+    if isinstance(page, Page) and found.robots & {"nofollow", "none"}:
+        page.links.flags[:] = [flags | NOFOLLOW for flags in page.links.flags]
+    return replace(page, noindex=True) if isinstance(page, Page) and found.robots & {"noindex", "none"} else page
+
+
+def place(path: Path, where: str) -> str:
+    """What stands for the id of a record too damaged to have one."""
+    return f"{path_id(os.fsencode(path))} {where}"
+
+
+def unreadable(id: str, error: OSError) -> Fate:
+    return Fate(id, "unreadable", error.strerror or str(error), passing=True)
+
+
+def _load(path: str, limits: Limits) -> bytes:
+    with open(path, "rb") as file:
+        body = file.read()
+    return decompress(body, "gzip", limits) if body.startswith(GZIP) else body
+
+
+def _parse_batch(batch: list[Found], options: Options, limits: Limits) -> list[Event]:
+    return [parse_one(found, options, limits) for found in batch]
+
+
+def _batches(found: Iterable[Found]) -> Iterator[list[Found]]:
+    batch: list[Found] = []
+    size = 0
+    for item in found:
+        batch.append(item)
+        size += item.size if isinstance(item, Document) else len(item.text) if isinstance(item, Page) else 0
+        if size >= BATCH_BYTES or len(batch) >= BATCH_ITEMS:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch

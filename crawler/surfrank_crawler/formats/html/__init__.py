@@ -1,0 +1,51 @@
+"""HTML to a Page: scan the tags, divide main text from menus, then read the head and the body."""
+
+from surfrank_crawler.formats.html.body import Body
+from surfrank_crawler.formats.html.head import read_head
+from surfrank_crawler.formats.html.regions import divide
+from surfrank_crawler.formats.html.scan import scan
+from surfrank_crawler.formats.marked import clean, title_line
+from surfrank_crawler.formats.targets import Address, Targets
+from surfrank_crawler.limits import Limits
+from surfrank_crawler.options import Options
+from surfrank_crawler.urls import join
+from surfrank_index.page import NOFOLLOW, TERM_LEVEL, Page
+
+NEXT_TO_NO_TEXT = 50  # characters
+
+
+def read(markup: str, address: Address, options: Options, limits: Limits) -> Page:
+    page = scan(clean(markup), options, limits)
+    head = read_head(page)
+    regions = divide(page)
+    targets = Targets(address.url, address.root)
+    itself = {"", address.id, targets[""]}
+    if head.base:
+        targets = Targets(_base(head.base, address), address.root)
+        targets[""] = ""  # such links name a fragment of the base, but authors mean this page
+    body = Body(page, regions, targets, itself, NOFOLLOW if head.nofollow else 0)
+    heading = min(body.sections, key=lambda section: section.level, default=None)
+    if not head.title and heading and heading.level < TERM_LEVEL:
+        head.title = title_line(body.text[heading.start :].partition("\n")[0])
+    redirect = targets[head.refresh]
+    return Page(
+        id=address.id,
+        url=address.url,
+        title=head.title,
+        text=body.text,
+        sections=body.sections,
+        names=body.names,
+        links=body.links,
+        language=head.language,
+        canonical=targets[head.canonical] if head.canonical else "",
+        redirect="" if redirect in itself else redirect,
+        noindex=head.noindex,
+        scripted=head.has_scripts and (regions.is_bare or len(body.text) < NEXT_TO_NO_TEXT),
+    )
+
+
+def _base(href: str, address: Address) -> str:
+    if address.root and address.url.startswith("file:") and href.startswith("/") and not href.startswith("//"):
+        return address.root.url + href[1:]
+    url = join(href, address.url or None) or ""
+    return url if url.startswith(("http:", "https:", "file:" if address.root else "http:")) else address.url

@@ -1,0 +1,176 @@
+"""Which parts of a page are its main text, and which are menus, headers and footers."""
+
+import re
+from bisect import bisect_left
+from typing import NamedTuple
+
+from surfrank_crawler.formats.html.scan import Scan
+from surfrank_crawler.formats.html.tags import OPENS, RULE, Role, closer
+
+LINK = re.compile(f"a[^a{closer('a')}]*+")
+HEADING = re.compile(f"[1-6][^1-6{closer('1')}-{closer('6')}]*+")
+_ARTICLE = re.compile(f"[{OPENS['article']}{OPENS['section']}]")
+DENSE = 0.6  # the share of a menu's text that is in links
+SHORT = 300  # characters: less than a paragraph
+MAIN_SHARE = 0.2  # a <main> with less of the text than this is misplaced
+MAX_SUSPECTS = 8  # inside one another; each is measured, so a cap keeps the time linear
+
+Span = tuple[int, int]  # the tags before and after
+
+
+class Regions(NamedTuple):
+    kept: list[Span]
+    menus: list[Span]  # all else, less what no reader sees
+    is_bare: bool  # it has no main text but headings
+
+
+def divide(page: Scan) -> Regions:
+    whole = [(-1, len(page.tags))]
+    unseen, ignored = _outermost(page, Role.UNSEEN), _outermost(page, Role.IGNORED)
+    is_bare = False
+    if kept := _outermost(page, Role.CHOSEN):
+        kept = _without(kept, unseen + ignored)
+    else:
+        mains = _outermost(page, Role.MAIN)
+        menus = _menus(page, mains)
+        kept = _without(whole, menus + unseen + ignored)
+        inside = _without(kept, _without(whole, mains)) if mains else []
+        if mains and _is_most(page, inside, _without(kept, mains)):
+            kept = inside
+        elif not mains:
+            kept = _without(kept, _unmarked_menus(page, kept))
+        is_bare = not any(_has_prose(page, span) for span in kept)
+        if is_bare and menus:  # a table of contents, then, whatever its markup says
+            largest = max(menus, key=lambda span: (_within(mains, span[0]), page.size(*span)))
+            if page.tags[largest[0]].name != "noscript":
+                kept = sorted(kept + _without([largest], kept + unseen + ignored))
+        kept = sorted(kept + _without(_lost_title(page, kept), kept + unseen + ignored))
+    return Regions(kept, _without(whole, kept + unseen), is_bare)
+
+
+def _outermost(page: Scan, role: Role) -> list[Span]:
+    spans: list[Span] = []
+    for start in [i for i, tag in page.notable if tag.role is role]:
+        if not spans or start > spans[-1][1]:
+            spans.append((start, page.end(start)))
+    return spans
+
+
+def _menus(page: Scan, mains: list[Span]) -> list[Span]:
+    menus: list[Span] = []
+    suspects: list[int] = []
+    articles: list[Span] | None = None
+    for start, tag in page.notable:
+        if tag.role in (None, Role.MAIN, Role.UNSEEN, Role.IGNORED) or (menus and start < menus[-1][1]):
+            continue
+        suspects = [end for end in suspects if end > start]
+        if len(suspects) >= MAX_SUSPECTS:
+            continue
+        span, in_main = (start, page.end(start)), _within(mains, start)
+        if bisect_left(mains, (span[0],)) < bisect_left(mains, (span[1],)):
+            is_menu = False
+        elif tag.role is Role.MENU:
+            is_menu = True
+        elif tag.role is Role.MARGIN:
+            articles = _articles(page) if articles is None else articles
+            is_menu = not (in_main or _within(articles, start)) or _is_dense(page, span, links=2)
+        else:
+            is_menu = _bears_out_hint(page, span, tag.role, in_main)
+        if is_menu:
+            menus.append(span)
+        else:
+            suspects.append(span[1])
+    return menus
+
+
+def _articles(page: Scan) -> list[Span]:
+    spans: list[Span] = []
+    while found := _ARTICLE.search(page.shape, spans[-1][1] if spans else 0):
+        spans.append((found.start(), page.end(found.start())))
+    return spans
+
+
+def _bears_out_hint(page: Scan, span: Span, role: Role | None, in_main: bool) -> bool:
+    """A class or an id is only a hint: `menu` may list soups, and `has-sidebar` may wrap the whole page."""
+    shape = page.shape[span[0] : span[1]]
+    if "1" in shape:
+        return False
+    if role is Role.MAYBE_CONTENTS:  # a list of the page's own headings says nothing new, but one of other pages does
+        return not any(tag.href for tag in page.tags[span[0] : span[1]]) and _is_dense(page, span, links=1)
+    if _is_dense(page, span, links=2 if in_main else 1):
+        return True
+    if in_main or HEADING.search(shape):
+        return False
+    return page.size(*span) < 2 * SHORT if role is Role.MAYBE_FOOTER else "a" in shape and page.size(*span) < SHORT
+
+
+def _is_dense(page: Scan, span: Span, *, links: int) -> bool:
+    if page.shape.count("a", span[0] + 1, span[1]) < links:
+        return False
+    found = [link.span() for link in LINK.finditer(page.shape, span[0] + 1, span[1])]
+    sizes = [page.size(*link) for link in found if page.tags[link[0]].href is not None]
+    separators = len(sizes)
+    return len(sizes) >= links and sum(sizes) >= DENSE * (page.size(*span) - separators)
+
+
+def _unmarked_menus(page: Scan, kept: list[Span]) -> list[Span]:
+    """A run of links above the first heading, or a short one below the last rule."""
+    heading = next((found for start, end in kept if (found := HEADING.search(page.shape, start + 1, end))), None)
+    if not heading:
+        return []
+    top, bottom = (-1, heading.start()), (page.shape.rfind(RULE), len(page.shape))
+    edges = _without([top], _without([top], kept)) if page.size(*top) < 10 * SHORT else []
+    if bottom[0] > heading.end() and not HEADING.search(page.shape, bottom[0]) and page.size(*bottom) < SHORT:
+        edges.append(bottom)
+    menus = [span for span in edges if _is_dense(page, span, links=3)]
+    return menus if any(_has_prose(page, span) for span in _without(kept, menus)) else []
+
+
+def _is_most(page: Scan, inside: list[Span], outside: list[Span]) -> bool:
+    rest = sum(page.size(*span) for span in outside)
+    if rest < SHORT:
+        return not rest or any(any(map(str.strip, page.texts(*span))) for span in inside)
+    linked = sum(page.size(*link.span()) for start, end in outside for link in LINK.finditer(page.shape, start, end))
+    size = sum(page.size(*span) for span in inside)
+    return size > MAIN_SHARE * (size + rest - linked)
+
+
+def _has_prose(page: Scan, span: Span) -> bool:
+    start = span[0]
+    for heading in HEADING.finditer(page.shape, start + 1, span[1]):
+        if any(map(str.strip, page.texts(start, heading.start()))):
+            return True
+        start = heading.end()
+    return any(map(str.strip, page.texts(start, span[1])))
+
+
+def _lost_title(page: Scan, kept: list[Span]) -> list[Span]:
+    """The page's only <h1> may stand in its header. One that is a link is the site's name."""
+    if "1" not in page.shape or any(page.shape.find("1", start + 1, end) >= 0 for start, end in kept):
+        return []
+    start = page.shape.find("1")
+    end = page.end(start)
+    return [] if any(tag.href for tag in page.tags[max(0, start - 1) : end]) else [(start - 1, end)]
+
+
+def _within(spans: list[Span], position: int) -> bool:
+    before = bisect_left(spans, (position,))
+    return before > 0 and position < spans[before - 1][1]
+
+
+def _without(spans: list[Span], holes: list[Span]) -> list[Span]:
+    """What is left of sorted, disjoint spans."""
+    left = []
+    pending = sorted(holes, reverse=True)
+    for start, end in spans:
+        while pending and pending[-1][0] < end:
+            before, after = pending[-1]
+            if before > start:
+                left.append((start, before))
+            start = max(start, after)
+            if after > end:
+                break
+            pending.pop()
+        if start < end:
+            left.append((start, end))
+    return left

@@ -1,0 +1,153 @@
+"""What one tag means for extraction. A site repeats its tags endlessly, so each spelling is worked out once."""
+
+import re
+from enum import Enum, auto
+from html.entities import html5
+
+from surfrank_crawler.formats.marked import BREAK, unescape
+from surfrank_index.page import NOFOLLOW
+
+
+def _names(text: str) -> list[str]:
+    return text.split()
+
+
+HEADINGS = _names("h1 h2 h3 h4 h5 h6")
+CONTAINERS = _names("div nav header footer main aside article section ul ol dl table form center menu details dialog")
+BLOCKS = {*HEADINGS, *CONTAINERS, *_names("p li dt dd tr pre blockquote br hr address caption figure figcaption")}
+BLOCKS |= {*_names("fieldset legend summary hgroup search body noscript noframes option xmp svg")}
+SPACED = {*_names("td th img input button select textarea iframe label text video audio object embed area mtd")}
+VOID = {*_names("area base br col embed frame hr img input keygen link meta param source track wbr basefont")}
+RAW_TEXT = _names("script style title textarea iframe noembed")
+UNSEEN = {*_names("template select datalist rt rp annotation annotation-xml desc metadata")}
+
+# A page's shape is a string with a character for each tag, so that str and re can answer questions about its tree.
+# An element opens with its ASCII code, and closes with the character 128 above. Rarer elements share one code.
+_CODED = ["a", *CONTAINERS, *_names("p li dt dd tr td th span svg noscript"), *sorted(UNSEEN)]
+OPENS = dict(zip(_CODED, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLM", strict=False)) | {h: h[1] for h in HEADINGS}
+OTHER, LEAF, RULE = "Z", "_", "="
+
+
+def closer(code: str) -> str:
+    return chr(ord(code) + 128)
+
+
+class Role(Enum):
+    MAIN = auto()
+    MENU = auto()  # the site says so
+    MARGIN = auto()  # a header, footer or aside: the page's, unless it lies in an article
+    MAYBE_MENU = auto()  # its class or id hints so
+    MAYBE_FOOTER = auto()
+    MAYBE_CONTENTS = auto()
+    UNSEEN = auto()
+    CHOSEN = auto()  # by --content
+    IGNORED = auto()  # by --ignore
+
+
+CHOICE = "data-surfrank-choice"
+_BY_CHOICE = {"content": Role.CHOSEN, "ignore": Role.IGNORED}
+_BY_ARIA = dict.fromkeys(_names("navigation banner contentinfo search menu menubar"), Role.MENU)
+_BY_ARIA |= {"main": Role.MAIN, "complementary": Role.MARGIN}
+_BY_NAME = dict.fromkeys(_names("nav noscript dialog"), Role.MENU) | dict.fromkeys(UNSEEN, Role.UNSEEN)
+_BY_NAME |= dict.fromkeys(_names("header footer aside"), Role.MARGIN) | {"main": Role.MAIN}
+_HINTED = {*CONTAINERS, "p", "td"}
+_HINTS = {
+    Role.MAYBE_FOOTER: re.compile(r"footer\b|\b(?:copyright|colophon|cookies? (?:banner|notice|consent|bar))\b"),
+    Role.MAYBE_MENU: re.compile(
+        r"(?:menu|menubar|sidebar|crumb|nav|navigation)s?\b|\bnav(?:bar|head|foot|link|list|box|menu)"
+        r"|\b(?:header|masthead|banner|topbar|toolbar|pager|pagination|skip|skiplink|social|share)\b"
+    ),
+    Role.MAYBE_CONTENTS: re.compile(r"\btoc\b"),
+}
+_WORD_BREAK = re.compile(r"[\W_\d]+|(?<=[a-z])(?=[A-Z])")
+_NAME = re.compile(r"/?([^\s/>]*)")
+_ATTRIBUTE = re.compile(r"""([^\s/>][^\s/>=]*+)(?:\s*+=\s*+(?:"([^"]*+)"?|'([^']*+)'?|([^\s>]*+)))?""")
+_REST_OF_TAG = re.compile(r"""(?:[^>=]++|=\s*+(?:"[^"]*+"?|'[^']*+'?)?)*+""")
+_PLAIN_LINK = re.compile(r'a href="([^"#&]*+)(?:#[^"]*+)?"(?: (?:title|class|target)="[^"]*+")*+').fullmatch
+_ENTITY = re.compile(r"&(?:#\w+;?|\w+;|(\w++)(?!=))")
+_NOT_ENDORSED = {"nofollow", "ugc", "sponsored"}
+_DESCRIBING = {*_names("html meta link base title script frame iframe area")}
+
+
+class Tag:
+    """A plain record with slots, since a large site reads these millions of times."""
+
+    __slots__ = ("attributes", "code", "filler", "flags", "href", "id", "name", "notable", "role", "text")
+
+    def __init__(self, name: str, code: str, filler: str = "", href: str | None = None) -> None:
+        self.name = name
+        self.code = code  # its character in the shape
+        self.filler = filler  # what stands for it in the text
+        self.href = href  # less the fragment
+        self.flags = 0
+        self.id = self.text = ""  # the text of a <title>, or an image's alt
+        self.role: Role | None = None
+        self.attributes: dict[str, str] | None = None  # only of tags that describe the page
+        self.notable = False  # it has an id, a role or attributes
+
+
+class _Tags(dict[str, Tag]):
+    """Maps what stands between < and > to its Tag."""
+
+    def __missing__(self, source: str) -> Tag:
+        tag = Tag("a", "a", "", link[1]) if (link := _PLAIN_LINK(source)) else _read(source)
+        if len(source) < 400:
+            if len(self) > 30_000:
+                self.clear()
+            self[source] = tag
+        return tag
+
+
+TAGS = _Tags()
+
+
+def attributes_of(source: str) -> dict[str, str]:
+    pairs = reversed(_ATTRIBUTE.findall(source))  # the first of a repeated name wins
+    return {name.lower(): _value(double or single or bare) for name, double, single, bare in pairs}
+
+
+def _value(source: str) -> str:
+    """In an attribute, `&copy=1` and `&region` are no entities."""
+    if "&" not in source:
+        return source
+    return _ENTITY.sub(
+        lambda entity: entity[0] if entity[1] and entity[1] not in html5 else unescape(entity[0]), source
+    )
+
+
+def _read(source: str) -> Tag:
+    start = _NAME.match(source)
+    if not start or not start[1][:1].isalpha():
+        return Tag("", LEAF)
+    name = start[1].lower()
+    filler = BREAK if name in BLOCKS else " " if name in SPACED else ""
+    is_leaf = name in VOID or name in RAW_TEXT or (source.endswith("/") and name not in OPENS)
+    code = RULE if name == "hr" else LEAF if is_leaf else OPENS.get(name, OTHER)
+    if source.startswith("/"):
+        return Tag("", LEAF if is_leaf else closer(code), filler)
+    end = rest.end() if name in RAW_TEXT and (rest := _REST_OF_TAG.match(source)) else len(source)
+    attributes = attributes_of(source[start.end() : end])
+    tag = Tag(name, code, filler)
+    tag.id = attributes.get("id") or (attributes.get("name", "") if name == "a" else "")
+    tag.role = _role(name, attributes)
+    tag.text = unescape(source[end + 1 :]) if name == "title" else attributes.get("alt", "")
+    href = attributes.get("src") if name in ("frame", "iframe") else attributes.get("href")
+    if href is not None:
+        tag.href = href.partition("#")[0]
+        tag.flags = NOFOLLOW if _NOT_ENDORSED & {*attributes.get("rel", "").lower().replace(",", " ").split()} else 0
+    if name in _DESCRIBING:
+        tag.attributes = attributes
+    tag.notable = bool(tag.id or tag.role or name in _DESCRIBING)
+    return tag
+
+
+def _role(name: str, attributes: dict[str, str]) -> Role | None:
+    aria = attributes.get("role", "").strip().lower().partition(" ")[0]
+    if role := _BY_CHOICE.get(attributes.get(CHOICE, "")) or _BY_ARIA.get(aria):
+        return role
+    if name in _BY_NAME:
+        return None if aria in ("note", "doc-footnote") or "footnote" in attributes.get("class", "") else _BY_NAME[name]
+    if name in _HINTED and attributes:
+        words = _WORD_BREAK.sub(" ", f"{attributes.get('class', '')} {attributes.get('id', '')}").lower()
+        return next((role for role, hint in _HINTS.items() if hint.search(words)), None)
+    return None

@@ -1,0 +1,45 @@
+"""How much one page may ask of us. Each limit has an environment variable, such as SURFRANK_MAX_BYTES."""
+
+import os
+from dataclasses import dataclass, fields
+
+from surfrank_index.errors import SurfrankError
+from surfrank_index.page import Fate
+
+_EXCESS = {
+    "bytes": ("too large", "bytes"),
+    "nesting": ("nested too deeply", "elements inside one another"),
+    "links": ("too many links", "links"),
+}
+
+
+class Refused(Exception):
+    """One page can't be read. The arguments are its Fate's reason and detail."""
+
+    def fate(self, id: str) -> Fate:
+        return Fate(id, *self.args)
+
+
+@dataclass(frozen=True)
+class Limits:
+    bytes: int = 50_000_000  # after decompression
+    nesting: int = 1000
+    links: int = 100_000
+
+    @classmethod
+    def from_environment(cls) -> "Limits":
+        chosen = {}
+        for field in fields(cls):
+            if value := os.environ.get(_variable(field.name), "").strip():
+                if not value.isdecimal() or not int(value):
+                    raise SurfrankError(f"{_variable(field.name)} is {value!r}: give a whole number, 1 or more.")
+                chosen[field.name] = int(value)
+        return cls(**chosen)
+
+    def refusal(self, name: str) -> Refused:
+        reason, unit = _EXCESS[name]
+        return Refused(reason, f"over {getattr(self, name):,} {unit}: raise {_variable(name)} to index it")
+
+
+def _variable(name: str) -> str:
+    return "SURFRANK_MAX_" + name.upper()

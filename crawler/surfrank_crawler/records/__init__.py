@@ -1,0 +1,1 @@
+"""Files that hold many documents as text: JSON Lines, SMART and TREC."""
