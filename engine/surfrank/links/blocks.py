@@ -33,7 +33,8 @@ def by_components(system: System, start: Vector, tol: float) -> tuple[Vector, in
         inner = rows[first:end, first:end].tocsc()
         if large[first]:
             walk = Walk(Graph.from_csr(inner.indptr, inner.indices, weights=inner.data), "weighted")
-            x[first:end], passes = accelerated(System(walk, np.ones(end - first), inflow), start[first:end], tol)
+            part = System(walk, np.ones(end - first), inflow)
+            _, x[first:end], passes = accelerated(part, start[first:end] * inflow.any(), tol)
             most = max(most, passes)
         else:
             triangle = sparse.eye_array(end - first, format="csc") - inner

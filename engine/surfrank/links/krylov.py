@@ -1,52 +1,123 @@
-"""The `auto` solver: local pushes while few pages are wrong, then BiCGSTAB."""
-
-from collections.abc import Callable
+"""The `auto` solver: BiCGSTAB (van der Vorst), on just the pages that a change can reach when those are few."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from surfrank.links.graph import Vector
+from surfrank.links.graph import Graph, Integers, Vector
 from surfrank.links.ranking import dot, l1
-from surfrank.links.walk import System
+from surfrank.links.walk import System, Walk
 
-CYCLE = 40
+CYCLE = 100  # passes over the links between looks at the true residual
+LOCAL_FROM = 100_000  # links; a smaller graph is solved whole in the time that it takes to cut a part out
+LOCAL_SHARE = 0.05
+LOCAL_DEPTH = 100
 
 
-def accelerated(system: System, start: Vector, tol: float) -> tuple[Vector, int]:
-    """An x whose residual is within `tol` if that comes quickly, and the number of passes over the links."""
-    x, passes = start, 1
-    residual = system.step(x) - x
-    while l1(residual) > (goal := tol * l1(x + residual)):
-        size = l1(residual)
-        change, used = _bicgstab(lambda v: v - system.walk.scatter(system.gain * v), residual / size, goal / size)
-        better = x + change * size
-        left = system.step(better) - better
-        passes += used + 1
-        if not l1(left) < size / 2:
+def accelerated(system: System, x: Vector, tol: float) -> tuple[Vector, Vector, int]:
+    """An x, the step after it, and the passes over the links that they took.
+
+    The two are within `tol` of each other unless BiCGSTAB stalls, as it can on long chains; plain steps never do.
+    """
+    stepped, passes = (system.step(x), 1) if x.any() else (system.rewards.copy(), 0)
+    residual, local = stepped - x, len(system.walk.graph.indices) >= LOCAL_FROM and x.any()
+    while (left := l1(residual)) > tol * (size := l1(stepped)):
+        region = _reach(system.walk.graph, np.abs(residual) > tol * size / 100) if local else None
+        if region is None:
+            # At a scale of 1, the products of two vectors neither overflow nor vanish.
+            better = x / size
+            passes += (_swept if system.walk.compiled else _plain)(system, better, residual / size, tol * 0.9)
+            better *= size
+        else:
+            better = x.copy()
+            part = _part(system, region, residual)
+            better[region] += accelerated(part, np.zeros(len(region)), tol * size / left / 100)[1]
+        if system.rewards.min() >= 0:
+            np.maximum(better, 0, out=better)
+        following, passes, local = system.step(better), passes + 1, False
+        residual = following - better
+        if not l1(residual) < left / 2 and region is None:
             break
-        x, residual = better, left
-    return x + residual, passes
+        x, stepped = better, following
+    return x, stepped, passes
 
 
-def _bicgstab(apply: Callable[[Vector], Vector], r: Vector, goal: float) -> tuple[Vector, int]:
-    y, shadow, p = np.zeros_like(r), r.copy(), r.copy()
-    rho, used = dot(r, r), 0
-    while used < 2 * CYCLE:
-        v = apply(p)
-        used += 1
+def _plain(system: System, x: Vector, r: Vector, tol: float) -> int:
+    """Improve x, whose residual is r, in place. Returns the passes used."""
+    shadow, p, rho = r.copy(), r.copy(), dot(r, r)
+    for passes in range(1, CYCLE, 2):
+        v = p - system.walk.scatter(system.gain * p)
         if not (overlap := dot(shadow, v)):
-            break
+            return passes
         alpha = rho / overlap
-        y += alpha * p
+        x += alpha * p
         r -= alpha * v
-        if not l1(r) > goal:
-            break
-        t = apply(r)
-        used += 1
-        omega = dot(t, r) / dot(t, t)
-        y += omega * r
+        if not l1(r) > (goal := tol * l1(x)):
+            return passes
+        t = r - system.walk.scatter(system.gain * r)
+        omega = dot(t, r) / (dot(t, t) or 1.0)
+        x += omega * r
         r -= omega * t
         previous, rho = rho, dot(shadow, r)
-        if not (l1(r) > goal and rho and omega):
-            break
+        if not (l1(r) > goal and rho and omega and previous):
+            return passes + 1
         p = r + rho / previous * alpha / omega * (p - omega * v)
-    return y, used
+    return CYCLE
+
+
+def _swept(system: System, x: Vector, r: Vector, tol: float) -> int:
+    """`_plain` in compiled loops, with a Gauss-Seidel sweep for each product: the same cost for twice the progress."""
+    from surfrank.links import kernels
+
+    (sources, targets), weights, gain = system.walk.ends, system.walk.weights, system.gain
+    falling = kernels.mostly_falling(sources, targets, gain)
+    shadow, p, v, t, change, rho = r.copy(), r.copy(), r.copy(), np.zeros_like(r), np.zeros_like(r), dot(r, r)
+    for passes in range(1, CYCLE, 2):
+        kernels.sweep(sources, targets, weights, gain, falling, v, change)
+        overlap, _ = kernels.finish_product(gain, p, v, change, shadow)
+        if not overlap:
+            return passes
+        alpha = rho / overlap
+        left, size, _ = kernels.advance(alpha, change, v, x, r, shadow)
+        if not left > tol * size:
+            return passes
+        t, change = change, t
+        kernels.sweep(sources, targets, weights, gain, falling, t, change)
+        along, square = kernels.finish_product(gain, r, t, change, r)
+        omega, previous = along / (square or 1.0), rho
+        left, size, rho = kernels.advance(omega, change, t, x, r, shadow)
+        if not (left > tol * size and rho and omega and previous):
+            return passes + 1
+        kernels.turn(rho / previous * alpha / omega, omega, r, v, p)
+    return CYCLE
+
+
+def _reach(graph: Graph, seen: NDArray[np.bool_]) -> Integers | None:
+    """The marked pages and all that they lead to, or None if that is much of the graph."""
+    frontier, links = np.flatnonzero(seen), 0
+    for _ in range(LOCAL_DEPTH):
+        if not len(frontier):
+            return np.flatnonzero(seen) if seen.any() else None
+        links += len(frontier) + int((graph.indptr[frontier + 1] - graph.indptr[frontier]).sum())
+        if links > LOCAL_SHARE * len(graph.indices):
+            break
+        targets = graph.indices[_links_of(graph, frontier)[1]]
+        frontier = np.unique(targets[~seen[targets]])
+        seen[frontier] = True
+    return None
+
+
+def _part(system: System, region: Integers, rewards: Vector) -> System:
+    """The system on pages that link only to each other."""
+    graph, weights = system.walk.graph, system.walk.weights
+    indptr, links = _links_of(graph, region)
+    targets = np.searchsorted(region, graph.indices[links])
+    part = Graph.from_csr(indptr, targets, weights=None if weights is None else weights[links])
+    return System(Walk(part, "uniform" if weights is None else "weighted"), system.gain[region], rewards[region])
+
+
+def _links_of(graph: Graph, pages: Integers) -> tuple[Integers, Integers]:
+    """Where each page's links start among those of `pages`, and the links' places in the graph."""
+    starts = graph.indptr[pages].astype(np.int64)
+    counts = graph.indptr[pages + 1].astype(np.int64) - starts
+    indptr = np.concatenate([[0], np.cumsum(counts)])
+    return indptr, np.repeat(starts - indptr[:-1], counts) + np.arange(indptr[-1])

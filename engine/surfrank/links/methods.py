@@ -90,13 +90,13 @@ def rlrank(
     _check_discount("damping", damping)
     _check_discount("gamma", gamma)
     walk, stop = Walk(graph, policy), Stop(tol, iterations, callback)
-    values, first = reward_vector(graph, rewards, default_reward), choose(solver, stop)
+    values = reward_vector(graph, rewards, default_reward)
     even = jump_vector(graph, None, None)
     prob = solve(System(walk, damping * walk.share, (1 - damping) * even), even, solver, Stop(tol))
     taken = prob.scores * walk.share
     r = values * walk.scatter(taken / np.maximum(np.diff(graph.indptr), 1))
-    usual = r if first == "auto" else np.zeros(graph.size)  # the paper starts at 0, one step before r
-    ranking = solve(System(walk, gamma * taken, r), usual if start is None else _start(graph, start, r), solver, stop)
+    x = np.zeros(graph.size) if start is None else _start(graph, start, r)
+    ranking = solve(System(walk, gamma * taken, r), x, solver, stop)
     if iterations is not None or callback:
         return ranking
     residual = max(prob.residual, ranking.residual)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -35,15 +36,15 @@ def solve(system: System, start: Vector, solver: str, stop: Stop) -> Ranking:
         return iterate(_gauss_seidel(system, start), stop)
     if solver == "iad":
         return iterate(iterative_aggregation(system, start), stop)
-    if solver == "exact-ad":
-        x, passes = exact_aggregation(system), 0
+    if solver == "auto":
+        x, stepped, passes = accelerated(system, start, stop.tol)
     else:
-        x, passes = (by_components if solver == "blocks" else accelerated)(system, start, stop.tol)
-    if system.rewards.min() >= 0:
-        np.maximum(x, 0, out=x)
+        x, passes = by_components(system, start, stop.tol) if solver == "blocks" else (exact_aggregation(system), 0)
+        x = np.maximum(x, 0) if system.rewards.min() >= 0 else x
+        stepped, passes = system.step(x), passes + 1
     # A synchronous step measures the true residual, and gives pages with the same in-links the very same score.
-    checked = iterate(repeat(system.step, x), stop)
-    return replace(checked, iterations=passes + checked.iterations)
+    checked = iterate(chain([x], repeat(system.step, stepped)), stop)
+    return replace(checked, iterations=max(passes - 1, 0) + checked.iterations)
 
 
 def _gauss_seidel(system: System, x: Vector) -> Iterator[Vector]:

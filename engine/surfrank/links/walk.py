@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 POLICIES = ("uniform", "weighted", "content")
 COMPILED_FROM = 4_000_000  # links; below this SciPy finishes before numba has loaded
 Values = NDArray[np.floating[Any]]
+Pages = NDArray[np.uint32]
 
 
 class Walk:
@@ -54,32 +55,32 @@ class Walk:
         return csc_array((weights, graph.indices, indptr), shape=(graph.size, graph.size))
 
     @cached_property
-    def arrays(self) -> tuple[NDArray[np.uint64], NDArray[np.uint32], Values | None]:
-        """The links for the kernels, unsigned so that numba emits no test for negative indices."""
+    def ends(self) -> tuple[Pages, Pages]:
+        """Each link's source and target for the kernels, unsigned so that numba emits no test for negative indices."""
+        sources = np.repeat(np.arange(self.graph.size, dtype=np.uint32), np.diff(self.graph.indptr).astype(np.intp))
         targets = np.ascontiguousarray(self.graph.indices).view(np.uint32)
-        targets.flags.writeable = False  # one compiled form then serves stored graphs too
-        return self.graph.indptr.astype(np.uint64), targets, self.weights
+        sources.flags.writeable = targets.flags.writeable = False  # one compiled form then serves stored graphs too
+        return sources, targets
 
     def scatter(self, x: Vector) -> Vector:
         """Wᵀx: each page's sum over the pages that link to it."""
-        if not self.compiled:
-            return self.matrix @ x
-        from surfrank.links import kernels
-
-        return kernels.scatter(*self.arrays, x)
+        return self._add_along(*self.ends, x) if self.compiled else self.matrix @ x
 
     def gather(self, x: Vector) -> Vector:
         """Wx: each page's sum over the pages that it links to."""
-        if not self.compiled:
-            return self.matrix.T @ x
+        return self._add_along(*self.ends[::-1], x) if self.compiled else self.matrix.T @ x
+
+    def _add_along(self, sources: Pages, targets: Pages, x: Vector) -> Vector:
         from surfrank.links import kernels
 
-        return kernels.gather(*self.arrays, x)
+        sums = np.zeros(len(x))
+        kernels.add_along(sources, targets, self.weights, x, sums)
+        return sums
 
 
 @dataclass(frozen=True)
 class System:
-    """x = Mx + r, where M = Wᵀ·diag(gain) passes on less than it is given."""
+    """x = Mx + r, where M = Wᵀ·diag(gain) passes on less than it is given. A dangling page's gain is 0."""
 
     walk: Walk
     gain: Vector
@@ -100,21 +101,29 @@ class System:
     def sweeper(self) -> Callable[[Vector], tuple[Vector, Vector]]:
         """A Gauss-Seidel sweep, from a residual to the change that it makes in x and the residual that it leaves."""
         if self.walk.compiled:
-            from surfrank.links import kernels
-
-            return lambda residual: kernels.sweep(*self.walk.arrays, self.gain, residual)
+            return self._compiled_sweep
         from scipy import sparse
         from scipy.sparse.linalg import spsolve_triangular
 
         matrix = self.matrix()
+        # A dangling page affects no other, so it goes last.
+        late = sparse.diags_array((self.gain != 0).astype(np.float64)) @ sparse.triu(matrix, format="csc")
         forward = sparse.eye_array(len(self.gain), format="csc") - sparse.tril(matrix, format="csc")
-        backward = sparse.triu(matrix, format="csc")
+        to_dangling = sparse.triu(matrix, format="csc") - late
 
         def sweep(residual: Vector) -> tuple[Vector, Vector]:
             change = spsolve_triangular(forward, residual, unit_diagonal=True)
-            return change, backward @ change
+            return change + to_dangling @ change, late @ change
 
         return sweep
+
+    def _compiled_sweep(self, residual: Vector) -> tuple[Vector, Vector]:
+        from surfrank.links import kernels
+
+        held, sent = residual.copy(), np.zeros(len(residual))
+        kernels.sweep(*self.walk.ends, self.walk.weights, self.gain, False, held, sent)
+        change = np.where(self.gain == 0, held, sent)
+        return change, held - change
 
 
 def ratio(top: Vector | float, bottom: Vector) -> Vector:
