@@ -1,0 +1,1 @@
+"""Measuring rankings against relevance judgments, fitting weights to them, and making them."""

@@ -1,0 +1,121 @@
+"""Topic files: TSV and CSV tables, TREC's <top> elements, SMART's .I records and BEIR's JSON lines."""
+
+import html
+import json
+import re
+from collections.abc import Iterator
+
+from surfrank.tables import FilePath, below_heading, column_name, row_error, split_rows
+from surfrank_crawler.textfile import open_text
+from surfrank_index.errors import SurfrankError
+
+TOPIC_COLUMNS = ("id", "qid", "topic", "topicid", "queryid", "topicnumber", "num", "number", "no")
+_QUERY_COLUMNS = ("query", "text", "querytext", "title", "question", "searchterm", "topic")
+_TREC_FIELD = r"<{}\b[^<>]*>(.*?)(?=</?(?:top|topic|num|title|query|desc|description|narr|dom|smry|subtopic)\b|\Z)"
+
+Topic = tuple[int, str, str]  # line, id, query
+
+
+def read_topics(path: FilePath, *, keep_quotes: bool = False) -> dict[str, str]:
+    """Each topic's query, in the file's order. With `keep_quotes`, a quoted query in a TSV file is a phrase."""
+    with open_text(path) as file:
+        text = file.read()
+    start = next((line for line in map(str.strip, text.split("\n")) if line and not line.startswith("#")), "")
+    if re.fullmatch(r"\.I\s+\S+", start):
+        found = _smart(text)
+    elif start.startswith("<"):
+        found = _trec(text, path)
+    elif start.startswith("{"):
+        found = _json_lines(text, path)
+    else:
+        found = _table(text, path, keep_quotes)
+    topics: dict[str, str] = {}
+    spellings: dict[str, str] = {}
+    for line, topic, words in found:
+        query = " ".join(words.split())
+        if topics.setdefault(spellings.setdefault(topic_key(topic), topic), query) != query:
+            raise row_error(path, line, f"topic {topic} already has another query. Give each query its own id")
+    if not topics:
+        raise SurfrankError(f'{path} holds no topics. Write one "id<TAB>query" a line.')
+    return topics
+
+
+def topic_key(topic: str) -> str:
+    """TREC's topic 051 is its judgments' topic 51, and likewise in SMART."""
+    return topic.lstrip("0") or "0" if topic.isdecimal() else topic.replace("%20", " ")
+
+
+def _table(text: str, path: FilePath, keep_quotes: bool) -> Iterator[Topic]:
+    lines = text.split("\n")
+    numbered = any(re.match(r"\W*[^\s,;]*\d[^\s,;]*[\s,;]", line) for line in lines[1:8]) and not any(
+        re.match(r"[^\W\d]+[\t,;]", line) for line in lines[3:8]
+    )
+
+    def fits(cells: list[str]) -> bool:
+        return len(cells) > 1 and " " not in cells[0] and (not numbered or bool(re.search(r"\d", cells[0])))
+
+    def has_query(cells: list[str]) -> bool:
+        return len(cells) > 1 and " " not in cells[0]
+
+    rows = split_rows((f"{line}\n" for line in lines), fits=has_query)
+    header, rows = below_heading(rows, path, columns=TOPIC_COLUMNS + _QUERY_COLUMNS, fits=fits)
+    topic_at = next((header.index(name) for name in TOPIC_COLUMNS if name in header), 0)
+    named = (header.index(name) for name in _QUERY_COLUMNS if name in header)
+    query_at = next((position for position in named if position != topic_at), 1 if topic_at == 0 else 0)
+    for number, cells in rows:
+        if len(cells) <= max(topic_at, query_at):
+            raise row_error(path, number, 'expected "id<TAB>query", found no query')
+        line, query = lines[number - 1].strip(), cells[query_at]
+        after_id = line.removeprefix(cells[0]) if line.startswith(cells[0]) else ""
+        if "\t" in after_id.rstrip():
+            if keep_quotes and f'\t"{query}"' in line:
+                query = f'"{query}"'
+        elif len(cells) > 2 and len(header) <= 2 and query_at == 1 and after_id:
+            # Typed by hand: the separators after the first are part of the query.
+            query = query if re.match(r'\s*[,;]\s*"', after_id) else after_id.lstrip()[after_id.lstrip()[0] in ",;" :]
+        yield number, cells[topic_at], query
+
+
+def _smart(text: str) -> Iterator[Topic]:
+    line = 1
+    for record in re.split(r"(?m)^(?=[ \t]*\.I[ \t]+\S)", text):
+        if opening := re.match(r"[ \t]*\.I[ \t]+(\S+)", record):
+            _, *parts = re.split(r"(?m)^[ \t]*\.([A-Z])[ \t]*$", record)
+            asked = [body for field, body in zip(parts[::2], parts[1::2], strict=True) if field in "TWA"]
+            if asked:  # CACM's file ends with an empty record
+                yield line, topic_key(opening[1]), " ".join(asked)
+        line += record.count("\n")
+
+
+def _trec(text: str, path: FilePath) -> Iterator[Topic]:
+    line = 1
+    for block in re.split(r"(?i)(?=<top(?:ic)?[\s>])", text):
+        if opening := re.match(r"(?i)<top(?:ic)?[\s>]", block):
+            numbered = re.match(r"""(?i)<topic\s[^<>]*?\b(?:number|id)\s*=\s*["']?([^"'\s<>]+)""", block)
+            body = block[opening.end() :]
+            topic = numbered[1] if numbered else _trec_field(body, "num")
+            query = _trec_field(body, "title") or _trec_field(body, "query") or _trec_field(body, "desc")
+            if not topic or not query:
+                raise row_error(path, line, "expected a topic with <num> and <title>")
+            yield line, topic, html.unescape(query)
+        line += block.count("\n")
+
+
+def _trec_field(block: str, tag: str) -> str:
+    found = re.search(_TREC_FIELD.format(tag), block, re.IGNORECASE | re.DOTALL)
+    return re.sub(r"(?i)^(?:number|topic|description) ?:", "", found[1].strip()).strip() if found else ""
+
+
+def _json_lines(text: str, path: FilePath) -> Iterator[Topic]:
+    for number, line in enumerate(text.split("\n"), 1):
+        if not line.strip() or line.lstrip().startswith("#"):
+            continue
+        try:
+            record = {column_name(key): value for key, value in json.loads(line).items()}
+        except (ValueError, AttributeError, RecursionError):
+            record = {}
+        topic = next((record[name] for name in TOPIC_COLUMNS if name in record), None)
+        query = next((record[name] for name in _QUERY_COLUMNS if name in record), None)
+        if not isinstance(topic, str | int) or not isinstance(query, str):
+            raise row_error(path, number, 'expected one JSON object a line, with "_id" and "text"')
+        yield number, str(topic).strip(), query
