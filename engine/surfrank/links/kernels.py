@@ -1,8 +1,9 @@
 """The compiled loops. `walk.py` and `krylov.py` hold their NumPy and SciPy forms.
 
-They run over one flat list of links, not page by page: a loop whose length changes with each page is mispredicted once
-a page, which costs more than the page's links do. They push along out-links, so the graph is never transposed. The
-caller allocates, because NumPy asks for huge pages and numba does not.
+They run over one flat list of bundles, each of four links from one page. A loop whose length changes with each page is
+mispredicted once a page, which costs more than the page's links do. A page's last bundle is filled up with links to
+spare places past the end of the vector. Scores are pushed along out-links, so the graph is never transposed. Arrays are
+allocated outside the loops, because NumPy asks for huge pages and numba does not.
 """
 
 from typing import Any
@@ -11,12 +12,15 @@ import numpy as np
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
-from surfrank.links.graph import Vector
+from surfrank.links.graph import Graph, Vector
 from surfrank.links.walk import Pages, Values
 from surfrank_index.kernels import kernel
 
-AHEAD = 96  # links between asking for a target's score and needing it
+BUNDLE = 4
+SPARE = 64  # several places, so that additions to them need not wait for each other
+AHEAD = 256  # links between asking for a target's score and needing it
 
 
 def _prefetch(_: Any, array: Any, index: Any) -> Any:
@@ -34,40 +38,79 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
 prefetch: Any = intrinsic(_prefetch)
 
 
-@kernel()
-def add_along(sources: Pages, targets: Pages, weights: Values | None, x: Vector, sums: Vector) -> None:
-    """Add Wᵀx to `sums`; or Wx, with the ends swapped."""
-    last = len(targets) - 1
-    for link in range(len(targets)):
-        ahead = np.uint64(min(link + AHEAD, last))
-        prefetch(sums, targets[ahead])
-        prefetch(x, sources[ahead])
-        sums[targets[link]] += x[sources[link]] if weights is None else x[sources[link]] * weights[link]
+def bundled(graph: Graph, weights: Values | None) -> tuple[Pages, Pages, Vector | None]:
+    """Each bundle's source, and each link's target and weight. Unsigned, so numba emits no test for negative indices."""
+    starts = graph.indptr.astype(np.int64)
+    count = int(((np.diff(starts) + BUNDLE - 1) // BUNDLE).sum())
+    sources, targets = np.empty(count, dtype=np.uint32), np.zeros(count * BUNDLE + AHEAD, dtype=np.uint32)
+    padded = None if weights is None else np.zeros(len(targets))
+    indices = np.ascontiguousarray(graph.indices).view()
+    indices.flags.writeable = False  # one compiled form then serves stored graphs too
+    _fill(starts, indices, weights, sources, targets, padded)
+    return sources, targets, padded
+
+
+def with_spare(x: Vector) -> Vector:
+    return np.concatenate([x, np.zeros(SPARE)])
 
 
 @kernel()
-def sweep(
-    sources: Pages, targets: Pages, weights: Values | None, gain: Vector, falling: bool, held: Vector, sent: Vector
+def _fill(
+    starts: NDArray[np.int64],
+    indices: NDArray[np.int32],
+    weights: Values | None,
+    sources: Pages,
+    targets: Pages,
+    padded: Vector | None,
 ) -> None:
-    """Each page in turn passes on what it holds by then, and notes that in `sent`. Dangling pages note nothing."""
-    last = len(targets) - 1
-    first, step = (last, -1) if falling else (0, 1)
-    for count in range(len(targets)):
-        link = np.uint64(first + step * count)
-        prefetch(held, targets[np.uint64(first + step * min(count + AHEAD, last))])
-        page = sources[link]
-        value = held[page]
-        sent[page] = value
-        held[targets[link]] += value * gain[page] if weights is None else value * gain[page] * weights[link]
+    size, bundle = len(starts) - 1, 0
+    for page in range(size):
+        end = starts[page + 1]
+        for first in range(starts[page], end, BUNDLE):
+            sources[bundle] = page
+            for k in range(BUNDLE):
+                link, place = np.uint64(min(first + k, end - 1)), np.uint64(bundle * BUNDLE + k)
+                target = indices[link]
+                targets[place] = target if first + k < end else size + (bundle * BUNDLE + k) % SPARE
+                if weights is not None and padded is not None:
+                    padded[place] = weights[link]
+            bundle += 1
+
+
+@kernel(forceinline=True)
+def _push(bundle: int, targets: Pages, weights: Vector | None, value: float, sums: Vector) -> None:
+    for k in range(BUNDLE):
+        link = np.uint64(bundle * BUNDLE + k)
+        prefetch(sums, targets[link + np.uint64(AHEAD)])
+        sums[targets[link]] += value if weights is None else value * weights[link]
 
 
 @kernel()
-def mostly_falling(sources: Pages, targets: Pages, gain: Vector) -> bool:
-    """Whether a sample of the links carries more to earlier pages than to later ones."""
-    balance = 0.0
-    for link in range(0, len(targets), len(targets) // 20_000 + 1):
-        balance += gain[sources[link]] if targets[link] < sources[link] else -gain[sources[link]]
-    return balance > 0
+def scatter(sources: Pages, targets: Pages, weights: Vector | None, x: Vector, sums: Vector) -> None:
+    """Add Wᵀx to `sums`, which has spare places."""
+    for bundle in range(len(sources)):
+        _push(bundle, targets, weights, x[sources[bundle]], sums)
+
+
+@kernel()
+def gather(sources: Pages, targets: Pages, weights: Vector | None, x: Vector, sums: Vector) -> None:
+    """Add Wx to `sums`. The spare places of x hold 0."""
+    for bundle in range(len(sources)):
+        total = 0.0
+        for k in range(BUNDLE):
+            link = np.uint64(bundle * BUNDLE + k)
+            prefetch(x, targets[link + np.uint64(AHEAD)])
+            total += x[targets[link]] if weights is None else x[targets[link]] * weights[link]
+        sums[sources[bundle]] += total
+
+
+@kernel()
+def sweep(sources: Pages, targets: Pages, weights: Vector | None, gain: Vector, held: Vector, sent: Vector) -> None:
+    """Each page in turn passes on what it holds by then, and notes that in `sent`. Dangling pages note nothing."""
+    for bundle in range(len(sources)):
+        page = sources[bundle]
+        value = sent[page] = held[page]
+        _push(bundle, targets, weights, value * gain[page], held)
 
 
 @kernel(fastmath={"reassoc"})

@@ -68,11 +68,11 @@ def _swept(system: System, x: Vector, r: Vector, tol: float) -> int:
     """`_plain` in compiled loops, with a Gauss-Seidel sweep for each product: the same cost for twice the progress."""
     from surfrank.links import kernels
 
-    (sources, targets), weights, gain = system.walk.ends, system.walk.weights, system.gain
-    falling = kernels.mostly_falling(sources, targets, gain)
-    shadow, p, v, t, change, rho = r.copy(), r.copy(), r.copy(), np.zeros_like(r), np.zeros_like(r), dot(r, r)
+    links, gain = system.walk.bundles, system.gain
+    shadow, p, v, rho = r.copy(), r.copy(), kernels.with_spare(r), dot(r, r)
+    t, change = np.zeros(len(v)), np.zeros(len(v))
     for passes in range(1, CYCLE, 2):
-        kernels.sweep(sources, targets, weights, gain, falling, v, change)
+        kernels.sweep(*links, gain, v, change)
         overlap, _ = kernels.finish_product(gain, p, v, change, shadow)
         if not overlap:
             return passes
@@ -81,7 +81,7 @@ def _swept(system: System, x: Vector, r: Vector, tol: float) -> int:
         if not left > tol * size:
             return passes
         t, change = change, t
-        kernels.sweep(sources, targets, weights, gain, falling, t, change)
+        kernels.sweep(*links, gain, t, change)
         along, square = kernels.finish_product(gain, r, t, change, r)
         omega, previous = along / (square or 1.0), rho
         left, size, rho = kernels.advance(omega, change, t, x, r, shadow)
@@ -94,6 +94,8 @@ def _swept(system: System, x: Vector, r: Vector, tol: float) -> int:
 def _reach(graph: Graph, seen: NDArray[np.bool_]) -> Integers | None:
     """The marked pages and all that they lead to, or None if that is much of the graph."""
     frontier, links = np.flatnonzero(seen), 0
+    if len(frontier) > LOCAL_SHARE * graph.size:
+        return None
     for _ in range(LOCAL_DEPTH):
         if not len(frontier):
             return np.flatnonzero(seen) if seen.any() else None

@@ -55,26 +55,30 @@ class Walk:
         return csc_array((weights, graph.indices, indptr), shape=(graph.size, graph.size))
 
     @cached_property
-    def ends(self) -> tuple[Pages, Pages]:
-        """Each link's source and target for the kernels, unsigned so that numba emits no test for negative indices."""
-        sources = np.repeat(np.arange(self.graph.size, dtype=np.uint32), np.diff(self.graph.indptr).astype(np.intp))
-        targets = np.ascontiguousarray(self.graph.indices).view(np.uint32)
-        sources.flags.writeable = targets.flags.writeable = False  # one compiled form then serves stored graphs too
-        return sources, targets
+    def bundles(self) -> tuple[Pages, Pages, Vector | None]:
+        """The links as the kernels read them."""
+        from surfrank.links import kernels
+
+        return kernels.bundled(self.graph, self.weights)
 
     def scatter(self, x: Vector) -> Vector:
         """Wᵀx: each page's sum over the pages that link to it."""
-        return self._add_along(*self.ends, x) if self.compiled else self.matrix @ x
+        if not self.compiled:
+            return self.matrix @ x
+        from surfrank.links import kernels
+
+        sums = np.zeros(len(x) + kernels.SPARE)
+        kernels.scatter(*self.bundles, x, sums)
+        return sums[: len(x)]
 
     def gather(self, x: Vector) -> Vector:
         """Wx: each page's sum over the pages that it links to."""
-        return self._add_along(*self.ends[::-1], x) if self.compiled else self.matrix.T @ x
-
-    def _add_along(self, sources: Pages, targets: Pages, x: Vector) -> Vector:
+        if not self.compiled:
+            return self.matrix.T @ x
         from surfrank.links import kernels
 
         sums = np.zeros(len(x))
-        kernels.add_along(sources, targets, self.weights, x, sums)
+        kernels.gather(*self.bundles, kernels.with_spare(x), sums)
         return sums
 
 
@@ -120,8 +124,9 @@ class System:
     def _compiled_sweep(self, residual: Vector) -> tuple[Vector, Vector]:
         from surfrank.links import kernels
 
-        held, sent = residual.copy(), np.zeros(len(residual))
-        kernels.sweep(*self.walk.ends, self.walk.weights, self.gain, False, held, sent)
+        held, sent = kernels.with_spare(residual), np.zeros(len(residual))
+        kernels.sweep(*self.walk.bundles, self.gain, held, sent)
+        held = held[: len(residual)]
         change = np.where(self.gain == 0, held, sent)
         return change, held - change
 
