@@ -29,7 +29,7 @@ class Document(NamedTuple):
     content_type: str = ""
     version: str = ""
     root: Root | None = None
-    robots: frozenset[str] = frozenset()  # the rules of its X-Robots-Tag header
+    robots: str = ""  # "noindex" and "nofollow", if its X-Robots-Tag header says so
 
 
 Found = Document | Event
@@ -59,9 +59,9 @@ def parse_one(found: Found, options: Options, limits: Limits) -> Event:
         root=found.root,
         limits=limits,
     )
-    if isinstance(page, Page) and found.robots & {"nofollow", "none"}:
+    if isinstance(page, Page) and "nofollow" in found.robots:
         page.links.flags[:] = [flags | NOFOLLOW for flags in page.links.flags]
-    return replace(page, noindex=True) if isinstance(page, Page) and found.robots & {"noindex", "none"} else page
+    return replace(page, noindex=True) if isinstance(page, Page) and "noindex" in found.robots else page
 
 
 def place(path: Path, where: str) -> str:

@@ -22,7 +22,7 @@ class Refused(Exception):
 
 @dataclass(frozen=True)
 class Limits:
-    bytes: int = 50_000_000  # after decompression
+    bytes: int = 64 << 20  # after decompression
     nesting: int = 1000
     links: int = 100_000
 

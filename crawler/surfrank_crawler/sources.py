@@ -135,7 +135,7 @@ def _at_most(limit: int | None, events: Iterable[Event]) -> Generator[Event, Non
     for event in events:
         if not isinstance(event, Fate):
             if pages == limit:
-                yield Fate(event.id, "over the page limit", f"--max-pages is {limit}: it and all after it are left out")
+                yield Fate(event.id, "page limit", f"--max-pages is {limit}: it and all after it are left out")
                 break
             pages += 1
         yield event

@@ -17,7 +17,7 @@ _UNRESERVED = {f"%{ord(character):02X}": character for character in string.ascii
 
 
 def normalise(url: str, base: str | None = None) -> str | None:
-    """The absolute http(s) URL that a browser would request, less credentials and tracking, or None if there is none."""
+    """The http(s) URL that a browser would request, less credentials and tracking, or None if there is none."""
     parts = _PARTS.match(join(url, base) or "")
     if not parts:
         return None

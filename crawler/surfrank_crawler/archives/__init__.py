@@ -13,6 +13,7 @@ from surfrank_crawler.archives.captures import Capture, capture_of, uri
 from surfrank_crawler.archives.framing import MAX_HEADER_BYTES, Damage, Record, records
 from surfrank_crawler.documents import DAMAGED, Document, Found, place
 from surfrank_crawler.limits import Limits, Refused
+from surfrank_crawler.web.replies import robots_rules
 from surfrank_index.page import Fate
 
 _MEMBER = re.compile(r".*\.w?arc(?:\.gz)?", re.IGNORECASE)
@@ -35,8 +36,7 @@ def read(paths: Sequence[Path], limits: Limits) -> Iterator[Found]:
             yield capture
         elif not capture.url.endswith("/robots.txt") and (capture.is_revisit or capture.status != 304):
             fate = capture.fate()
-            is_telling = capture.status < 500 and capture.status not in (206, 429)
-            is_telling &= not (fate and fate.target == capture.url)
+            is_telling = not fate or not (fate.passing or fate.reason == "redirect loop" or capture.status == 206)
             keys = _keys(capture)
             visits[capture.url].append(_Visit(is_telling, capture.date, number, keys * capture.is_revisit, fate))
             if not capture.is_revisit and not fate:
@@ -73,7 +73,7 @@ def _keys(capture: Capture) -> tuple[str, ...]:
 def _choose(url: str, visits: list[_Visit], originals: dict[str, int]) -> int | Fate:
     for visit in sorted(visits, reverse=True):
         if visit.fate:
-            return visit.fate._replace(target="") if visit.fate.target == url else visit.fate
+            return visit.fate
         if not visit.payload:
             return visit.number
         for key in visit.payload:
@@ -88,9 +88,8 @@ def _document(url: str, capture: Capture, limits: Limits) -> Found:
         body = capture.body(limits) if formats.may_be_page(content_type) else b""
     except Refused as refusal:
         return refusal.fate(url)
-    robots = capture.headers.get("x-robots-tag", "").lower().removeprefix("surfrank:")
-    rules = frozenset() if re.match(r"(?!max-|unavailable)[\w-]+:", robots) else frozenset(re.split(r"[\s,]+", robots))
-    return Document(url, url, len(body), body, content_type=content_type, robots=rules)
+    robots = robots_rules([capture.headers.get("x-robots-tag", "")])
+    return Document(url, url, len(body), body, content_type=content_type, robots=robots)
 
 
 def _captures(paths: Sequence[Path], most: int) -> Iterator[Capture | Fate]:

@@ -10,6 +10,7 @@ from surfrank_crawler.archives.framing import Damage, Record, parse_headers
 from surfrank_crawler.compression import decompress
 from surfrank_crawler.limits import Limits, Refused
 from surfrank_crawler.urls import normalise
+from surfrank_crawler.web.replies import Reply, status_fate
 from surfrank_index.page import Fate
 
 
@@ -33,9 +34,7 @@ class Capture(NamedTuple):
         """Why it is no page, if its status says so."""
         if self.status in (0, 200, 203, 304):
             return None
-        if 300 <= self.status < 400 and (target := normalise(self.headers.get("location") or "http:", self.url)):
-            return Fate(self.url, "redirected", f"HTTP {self.status}", target=target)
-        return Fate(self.url, "not found" if self.status in (404, 410) else "HTTP error", f"HTTP {self.status}")
+        return status_fate(self.url, Reply(self.status, self.headers))
 
     def body(self, limits: Limits) -> bytes:
         if len(self.payload) > limits.bytes:

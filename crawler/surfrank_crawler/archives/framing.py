@@ -7,7 +7,7 @@ import io
 import re
 import zlib
 from collections.abc import Iterator
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, cast
 
 from warcio.statusandheaders import StatusAndHeadersParser
 
@@ -32,7 +32,7 @@ class Damage(Exception):
 def records(file: IO[bytes], most: int) -> Iterator[Record | Damage]:
     is_gzip = file.read(3) == GZIP
     file.seek(0)
-    stream: IO[bytes] = io.BufferedReader(_Inflated(file), _CHUNK) if is_gzip else file
+    stream = io.BufferedReader(_Inflated(file) if is_gzip else cast(io.RawIOBase, file), _CHUNK)
     is_lost = False
     is_arc = None
     while True:
@@ -43,8 +43,8 @@ def records(file: IO[bytes], most: int) -> Iterator[Record | Damage]:
             if headers := _arc_headers(line) if is_arc else _warc_headers(line, stream):
                 is_lost = False
                 record = Record(headers, _block(stream, headers, most))
-                # Gzip's checksum comes after the record, so read to its end before vouching for it.
-                if not is_arc and stream.readline(2).strip():
+                # Some writers count the blank lines after a record into its length, so the next may follow at once.
+                if not is_arc and stream.peek(1)[:1] not in b"\r\nW":
                     raise Damage("its Content-Length is wrong")
                 yield record
             elif line.strip():
@@ -132,7 +132,9 @@ class _Inflated(io.RawIOBase):
 
     def _restart(self, start: int, pending: bytes = b"") -> None:
         self._inflater = zlib.decompressobj(16 + zlib.MAX_WBITS)
-        self._start, self._input, self._fed = start, pending, start + len(pending)
+        self._start = start  # of this member in the file
+        self._input: bytes = pending
+        self._fed: int = start + len(pending)
 
     def _next_member(self) -> int:
         position = self._file.seek(self._start + 1)

@@ -53,14 +53,14 @@ def parse(
             raise Refused("unsupported type", _media_type(content_type) or "not HTML, Markdown, text or PDF")
         if len(body) > limits.bytes:
             raise limits.refusal("bytes")
-        page = _read(kind, body, content_type, Address(id, url, root or root_of(id, url)), options, limits)
+        page = _read(kind, body, content_type, Address(id, url, root or root_of(id, url), version), options, limits)
         if len(page.links.targets) > limits.links:
             raise limits.refusal("links")
     except Refused as refusal:
         return refusal.fate(id)
     if not (page.title or page.text or page.links.targets or page.redirect or page.scripted):
         return Fate(id, "empty", "it has no text and no links")
-    return replace(page, version=version, title=page.title or ("" if kind == "html" else title_line(name)))
+    return page if page.title or kind == "html" else replace(page, title=title_line(name))
 
 
 def may_be_page(content_type: str) -> bool:

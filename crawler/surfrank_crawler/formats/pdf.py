@@ -52,6 +52,7 @@ def _read(document: pypdfium2.PdfDocument, address: Address, limits: Limits) -> 
     return Page(
         id=address.id,
         url=address.url,
+        version=address.version,
         title=title if title and not _PLACEHOLDER_TITLE.fullmatch(title) else first_line(text),
         text=text,
         sections=_sections(document, sheets),

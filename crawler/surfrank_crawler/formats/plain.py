@@ -16,6 +16,7 @@ def read(source: str, address: Address) -> Page:
     return Page(
         id=address.id,
         url=address.url,
+        version=address.version,
         title=first_line(source),
         text=text,
         links=links_in(text, address),

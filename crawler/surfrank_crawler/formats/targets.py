@@ -20,9 +20,12 @@ class Root(NamedTuple):
 
 
 class Address(NamedTuple):
+    """What a page's source knows of it."""
+
     id: str
     url: str
     root: Root | None
+    version: str
 
 
 def root_of(id: str, url: str) -> Root | None:

@@ -88,7 +88,7 @@ def _url(text: str) -> str:
 
 
 def _links(items: object, itself: set[str]) -> Links:
-    pairs = {}
+    pairs: dict[tuple[str, str], None] = {}
     for item in items if isinstance(items, list) else [items]:
         link = item if isinstance(item, dict) else {"target": item}
         target = one_line(_field(link, *_TARGETS))

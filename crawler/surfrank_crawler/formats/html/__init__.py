@@ -2,7 +2,7 @@
 
 from surfrank_crawler.formats.html.body import Body
 from surfrank_crawler.formats.html.head import read_head
-from surfrank_crawler.formats.html.regions import divide
+from surfrank_crawler.formats.html.regions import SHORT, divide
 from surfrank_crawler.formats.html.scan import scan
 from surfrank_crawler.formats.marked import clean, title_line
 from surfrank_crawler.formats.targets import Address, Targets
@@ -27,10 +27,11 @@ def read(markup: str, address: Address, options: Options, limits: Limits) -> Pag
     heading = min(body.sections, key=lambda section: section.level, default=None)
     if not head.title and heading and heading.level < TERM_LEVEL:
         head.title = title_line(body.text[heading.start :].partition("\n")[0])
-    redirect = targets[head.refresh]
+    redirect = "" if head.refresh_is_fallback and len(body.text) > SHORT else targets[head.refresh]
     return Page(
         id=address.id,
         url=address.url,
+        version=address.version,
         title=head.title,
         text=body.text,
         sections=body.sections,

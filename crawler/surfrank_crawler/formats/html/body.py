@@ -2,7 +2,6 @@
 
 import re
 from bisect import bisect_left
-from functools import lru_cache
 
 from surfrank_crawler.formats.html.regions import HEADING, LINK, Regions, Span
 from surfrank_crawler.formats.html.scan import Scan
@@ -22,6 +21,7 @@ class Body:
         self._page, self._targets, self._itself, self._flags = page, targets, itself, flags
         self._rows: dict[tuple[str, str], int] = {}
         self._ids = [i for i, tag in page.notable if tag.id]
+        self._names = [tag.id for _, tag in page.notable if tag.id]
         self.links = Links()
         parts = page.parts
         parts[1::2] = [tag.filler for tag in page.tags]
@@ -91,36 +91,49 @@ class Body:
         """Sections that start at a tag, not yet at an offset."""
         page, parts = self._page, self._page.parts
         found = [(*h.span(), int(h[0][0])) for h in HEADING.finditer(page.shape, span[0] + 1, span[1])]
-        if self._ids:
-            found += [(*term.span(), TERM_LEVEL) for term in _TERM.finditer(page.shape, span[0] + 1, span[1])]
+        found += self._terms(span)
         sections = []
         for start, end, level in sorted(found):
             anchors = self._ids_in(start, end)
-            if level == TERM_LEVEL and not anchors:
-                continue
             source = "".join(parts[2 * start + 2 : 2 * end + 1])
-            if not _label(source):
+            if not (source[:1].isalnum() or _label(source)):
                 continue
             if BREAK in source and end - start < 100:  # a heading is one line
                 parts[2 * start + 3 : 2 * end : 2] = [f and " " for f in parts[2 * start + 3 : 2 * end : 2]]
             sections.append(Section(start, anchors[0] if anchors else self._anchor_before(start), level))
         return sections
 
+    def _terms(self, span: Span) -> list[tuple[int, int, int]]:
+        """Each <dt> that has or holds an id. Ids are far fewer than terms, so the search starts from them."""
+        shape, terms, searched = self._page.shape, [], span[0] + 1
+        for i in self._ids[bisect_left(self._ids, searched) : bisect_left(self._ids, span[1])]:
+            start = shape.rfind(OPENS["dt"], searched, i + 1)
+            if start >= 0 and (term := _TERM.match(shape, start, span[1])) and i < term.end():
+                terms.append((start, term.end(), TERM_LEVEL))
+            searched = i + 1
+        return terms
+
     def _ids_in(self, start: int, end: int) -> list[str]:
-        return [self._page.tags[i].id for i in self._ids[bisect_left(self._ids, start) : bisect_left(self._ids, end)]]
+        return self._names[bisect_left(self._ids, start) : bisect_left(self._ids, end)]
 
     def _anchor_before(self, heading: int) -> str:
         """The nearest id with no text between it and the heading: a named anchor, or the section that it opens."""
         page, before = self._page, bisect_left(self._ids, heading)
         if not before or heading - (i := self._ids[before - 1]) > _LOOK_BACK or page.size(i, heading):
             return ""
-        return "" if page.tags[i].attributes is not None else page.tags[i].id
+        return page.tags[i].id
 
 
-def _label(source: str) -> str:
-    return _short_label(source) if len(source) < 2 * MAX_LINK_TEXT else _short_label.__wrapped__(source)
+class _Labels(dict[str, str]):
+    """Maps the marked text of a link or a heading to one tidy line. Equal labels are then one string, and pickle once."""
+
+    def __missing__(self, source: str) -> str:
+        label = one_line(unescape(source).replace(BREAK, " "))[:MAX_LINK_TEXT].rstrip()
+        if len(source) < 2 * MAX_LINK_TEXT:
+            if len(self) > 30_000:
+                self.clear()
+            self[source] = label
+        return label
 
 
-@lru_cache(maxsize=1 << 15)
-def _short_label(source: str) -> str:
-    return one_line(unescape(source).replace(BREAK, " "))[:MAX_LINK_TEXT].rstrip()
+_label = _Labels().__getitem__

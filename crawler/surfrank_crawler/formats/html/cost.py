@@ -14,7 +14,7 @@ _CLOSES_ALL_INSIDE = {*CONTAINERS, "svg", "math", "blockquote", "pre", "select"}
 
 
 def check_cost(sources: list[str], tags: list[Tag], limits: Limits) -> None:
-    """The standard's algorithm searches the open elements at each tag, and reopens unclosed formatting in each block."""
+    """A parser searches the open elements at each tag, and reopens unclosed formatting in each block."""
     stack: list[str] = []
     opened: Counter[str] = Counter()
     formatting: dict[str, list[str]] = {name: [] for name in _FORMATTING}

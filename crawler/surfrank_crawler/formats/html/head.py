@@ -4,13 +4,14 @@ import re
 from dataclasses import dataclass
 
 from surfrank_crawler.formats.html.scan import Scan
-from surfrank_crawler.formats.html.tags import OPENS
+from surfrank_crawler.formats.html.tags import OPENS, closer
 from surfrank_crawler.formats.marked import title_line
 
 PROMPT_SECONDS = 5  # a later refresh leaves time to read the page
 _REFRESH = re.compile(
     r"""\s*(\d{1,9}|(?=\.))[\d.]*+(?:[\s;,]+(?:url\s*=\s*)?(?:"([^"]*)|'([^']*)|(.*)))?""", re.I | re.S
 )
+_NOSCRIPT = OPENS["noscript"]
 _LANGUAGE = re.compile(r"\s*([a-zA-Z]{2,3})(?![a-zA-Z])")
 
 
@@ -21,6 +22,7 @@ class Head:
     base: str = ""
     canonical: str = ""
     refresh: str = ""
+    refresh_is_fallback: bool = False  # only browsers without scripts follow it
     noindex: bool = False
     nofollow: bool = False
     has_scripts: bool = False
@@ -35,7 +37,11 @@ def read_head(page: Scan) -> Head:
         if tag.name == "script":
             head.has_scripts |= "json" not in attributes.get("type", "")
         elif tag.name == "meta":
+            had_refresh = bool(head.refresh)
             _read_meta(head, attributes)
+            if head.refresh and not had_refresh:
+                before = page.shape[:position]
+                head.refresh_is_fallback = before.rfind(_NOSCRIPT) > before.rfind(closer(_NOSCRIPT))
         elif tag.name == "link" and "canonical" in attributes.get("rel", "").lower().split():
             head.canonical = head.canonical or tag.href or ""
         elif tag.name == "base":

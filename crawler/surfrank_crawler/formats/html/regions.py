@@ -60,6 +60,7 @@ def _menus(page: Scan, mains: list[Span]) -> list[Span]:
     menus: list[Span] = []
     suspects: list[int] = []
     articles: list[Span] | None = None
+    title = page.shape.find("1")
     for start, tag in page.notable:
         if tag.role in (None, Role.MAIN, Role.UNSEEN, Role.IGNORED) or (menus and start < menus[-1][1]):
             continue
@@ -67,7 +68,8 @@ def _menus(page: Scan, mains: list[Span]) -> list[Span]:
         if len(suspects) >= MAX_SUSPECTS:
             continue
         span, in_main = (start, page.end(start)), _within(mains, start)
-        if bisect_left(mains, (span[0],)) < bisect_left(mains, (span[1],)):
+        holds_main = bisect_left(mains, (span[0],)) < bisect_left(mains, (span[1],))
+        if holds_main or (not mains and span[0] < title < span[1] and _is_the_page(page, span)):
             is_menu = False
         elif tag.role is Role.MENU:
             is_menu = True
@@ -81,6 +83,13 @@ def _menus(page: Scan, mains: list[Span]) -> list[Span]:
         else:
             suspects.append(span[1])
     return menus
+
+
+def _is_the_page(page: Scan, span: Span) -> bool:
+    """A landmark that was never closed holds the title and most of the text, little of it in links."""
+    if (size := page.size(*span)) < SHORT:
+        return False
+    return size > page.size(-1, span[0]) + page.size(span[1], len(page.shape)) and not _is_dense(page, span, links=1)
 
 
 def _articles(page: Scan) -> list[Span]:

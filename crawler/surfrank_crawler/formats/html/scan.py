@@ -27,9 +27,11 @@ from surfrank_index.errors import SurfrankError
 # No branch can fail once it has begun, so splitting takes linear time whatever the input.
 _ATTRIBUTES = r"""[^>=]*+(?:=\s*+(?:"[^"]*+"?|'[^']*+'?)?[^>=]*+)*+"""
 _RAW = "|".join(rf"{name}(?=[\s>]){_ATTRIBUTES}(?:(?<=/)|[^<]*+(?:<(?!/{name}[\s/>])[^<]*+)*+)" for name in RAW_TEXT)
+# Most links differ only in their fragment and title. Leaving those out of the token lets them share one Tag.
+_LINK = r"""a (?:class="[^">]*+" )?href="[^"#&>]*+(?=[^">]*+"(?: (?:title|class|target)="[^">]*+")*+>)(?![&>])"""
 _TOKEN = re.compile(
-    r"""<(/[a-zA-Z][^>]*+|[a-hj-mo-r][^>=]*+(?:="[^"]*+"[^>=]*+)*+(?=>)|span(?=>)"""
-    rf"|(?i:{_RAW})|[a-zA-Z]{_ATTRIBUTES}|!(?=--)(?s:.*?)(?:--!?(?=>)|\Z)|[!?/][^>]*+)>?"
+    rf"""<(/[a-zA-Z][^>]*+|{_LINK}|(?:[a-hj-mo-r]|s[ep])[^>=]*+(?:="[^"]*+"[^>=]*+)*+(?=>)"""
+    rf"|(?i:{_RAW})|[a-zA-Z]{_ATTRIBUTES}|!(?=--)(?s:.*?)(?:--!?(?=>)|\Z)|[!?/][^>]*+)[^>]*+>?"
 )
 _STRUCTURE = {OPENS[name] for name in (*CONTAINERS, *HEADINGS, "a")}
 _STEPS = bytes(1 if chr(c) in _STRUCTURE else 255 if c > 127 and chr(c - 128) in _STRUCTURE else 0 for c in range(256))

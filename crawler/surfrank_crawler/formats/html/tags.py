@@ -59,14 +59,16 @@ _HINTS = {
     ),
     Role.MAYBE_CONTENTS: re.compile(r"\btoc\b"),
 }
+_HINT_STEMS = re.compile("foot|copyr|colo|cook|menu|bar|crumb|nav|head|banner|pag|skip|soci|share|toc")  # a quick sieve
 _WORD_BREAK = re.compile(r"[\W_\d]+|(?<=[a-z])(?=[A-Z])")
 _NAME = re.compile(r"/?([^\s/>]*)")
 _ATTRIBUTE = re.compile(r"""([^\s/>][^\s/>=]*+)(?:\s*+=\s*+(?:"([^"]*+)"?|'([^']*+)'?|([^\s>]*+)))?""")
 _REST_OF_TAG = re.compile(r"""(?:[^>=]++|=\s*+(?:"[^"]*+"?|'[^']*+'?)?)*+""")
-_PLAIN_LINK = re.compile(r'a href="([^"#&]*+)(?:#[^"]*+)?"(?: (?:title|class|target)="[^"]*+")*+').fullmatch
+_PLAIN_LINK = re.compile(r'a (?:class="[^"]*+" )?href="([^"#&]*+)').fullmatch
 _ENTITY = re.compile(r"&(?:#\w+;?|\w+;|(\w++)(?!=))")
 _NOT_ENDORSED = {"nofollow", "ugc", "sponsored"}
 _DESCRIBING = {*_names("html meta link base title script frame iframe area")}
+_NAMING_NO_TEXT = {*_DESCRIBING, *_names("body style input button textarea")}
 
 
 class Tag:
@@ -103,13 +105,12 @@ TAGS = _Tags()
 
 def attributes_of(source: str) -> dict[str, str]:
     pairs = reversed(_ATTRIBUTE.findall(source))  # the first of a repeated name wins
-    return {name.lower(): _value(double or single or bare) for name, double, single, bare in pairs}
+    attributes = {name.lower(): double or single or bare for name, double, single, bare in pairs}
+    return {name: _value(value) for name, value in attributes.items()} if "&" in source else attributes
 
 
 def _value(source: str) -> str:
     """In an attribute, `&copy=1` and `&region` are no entities."""
-    if "&" not in source:
-        return source
     return _ENTITY.sub(
         lambda entity: entity[0] if entity[1] and entity[1] not in html5 else unescape(entity[0]), source
     )
@@ -128,7 +129,8 @@ def _read(source: str) -> Tag:
     end = rest.end() if name in RAW_TEXT and (rest := _REST_OF_TAG.match(source)) else len(source)
     attributes = attributes_of(source[start.end() : end])
     tag = Tag(name, code, filler)
-    tag.id = attributes.get("id") or (attributes.get("name", "") if name == "a" else "")
+    if name not in _NAMING_NO_TEXT:
+        tag.id = attributes.get("id") or (attributes.get("name", "") if name == "a" else "")
     tag.role = _role(name, attributes)
     tag.text = unescape(source[end + 1 :]) if name == "title" else attributes.get("alt", "")
     href = attributes.get("src") if name in ("frame", "iframe") else attributes.get("href")
@@ -148,6 +150,12 @@ def _role(name: str, attributes: dict[str, str]) -> Role | None:
     if name in _BY_NAME:
         return None if aria in ("note", "doc-footnote") or "footnote" in attributes.get("class", "") else _BY_NAME[name]
     if name in _HINTED and attributes:
-        words = _WORD_BREAK.sub(" ", f"{attributes.get('class', '')} {attributes.get('id', '')}").lower()
-        return next((role for role, hint in _HINTS.items() if hint.search(words)), None)
+        return _hinted(attributes.get("class", "")) or _hinted(attributes.get("id", ""))
     return None
+
+
+def _hinted(names: str) -> Role | None:
+    if not _HINT_STEMS.search(names.lower()):
+        return None
+    words = _WORD_BREAK.sub(" ", names).lower()
+    return next((role for role, hint in _HINTS.items() if hint.search(words)), None)
