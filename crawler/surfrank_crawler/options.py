@@ -70,7 +70,7 @@ class Options:
 
 
 class Known(Protocol):
-    """The pages of the last index. Ask only from the thread that iterates the source, since the answers are in SQLite."""
+    """The pages of the last index. Ask only from the thread that iterates the source, since this reads SQLite."""
 
     def version(self, id: str) -> str | None:
         """The stored page's `version`, or None if there is no such page."""
@@ -91,10 +91,11 @@ def _matches(pattern: str, address: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def _compiled(pattern: str) -> re.Pattern[str]:
-    glob = pattern.removeprefix("./").replace("**/", "*").replace("?", "[?]")  # in URLs "?" means itself
+    glob = pattern.removeprefix("./").replace("?", "[?]")  # in URLs "?" means itself
     if not (glob.startswith(("/", "*")) or "://" in glob):
         glob = "*/" + glob
-    return re.compile(f"{fnmatch.translate(glob)}|{fnmatch.translate(glob.rstrip('/') + '/*')}")
+    globs = (glob, glob.replace("/**/", "/"))
+    return re.compile("|".join(fnmatch.translate(form) for glob in globs for form in (glob, glob.rstrip("/") + "/*")))
 
 
 def _flag(name: str) -> str:

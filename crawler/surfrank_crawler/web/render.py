@@ -1,0 +1,162 @@
+"""Pages that scripts build, read from Chromium.
+
+The browser has no network of its own. The crawler answers each of its requests, so scope, robots.txt, pace, limits and
+credentials hold for it as for any other.
+"""
+
+import asyncio
+import os
+import shutil
+import time
+import warnings
+from collections.abc import Awaitable, Callable
+from contextlib import AsyncExitStack, suppress
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from surfrank_crawler.options import Options
+from surfrank_crawler.urls import normalise
+from surfrank_crawler.web.replies import Reply
+from surfrank_crawler.web.scope import authority
+from surfrank_index.errors import SurfrankError, SurfrankWarning, require_extra
+from surfrank_index.page import Fate
+
+if TYPE_CHECKING:
+    from playwright.async_api import Browser, Page, Route
+
+TABS = 4
+QUIET_SECONDS = 0.5  # without a request or a change of text, after which a page counts as built
+PATIENCE_SECONDS = 3  # for a page that stays empty, or never rests
+CACHE_BYTES = 64 << 20
+_PROGRAMS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "msedge")
+_FLAGS = (
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--force-webrtc-ip-handling-policy=disable_non_proxied_udp",
+    "--host-resolver-rules=MAP * ~NOTFOUND",
+    "--no-first-run",
+    "--no-proxy-server",
+)
+_NEEDED = ("script", "xhr", "fetch", "stylesheet")  # some bundlers wait for a stylesheet before they draw
+
+
+@dataclass
+class _Tab:
+    url: str
+    reply: Reply
+    page: "Page"
+    opened: bool = False
+    loading: int = 0
+    loaded: set[str] = field(default_factory=set)
+    last_loaded: float = field(default_factory=time.monotonic)
+    fate: Fate | None = None
+
+
+class Renderer:
+    def __init__(self, options: Options, fetch: Callable[[str, str], Awaitable[Reply | Fate]]) -> None:
+        self._playwright = require_extra("playwright.async_api", extra="browser", purpose="--render")
+        self._program = os.environ.get("SURFRANK_CHROMIUM") or next(filter(None, map(shutil.which, _PROGRAMS)), None)
+        if not self._program:
+            raise SurfrankError("--render found no Chromium on PATH: install it, or set SURFRANK_CHROMIUM to its path.")
+        self._timeout, self._fetch = options.timeout, fetch
+        self._tabs = asyncio.Semaphore(min(TABS, options.concurrency or TABS))
+        self._browser: asyncio.Task[Browser] | None = None
+        self._cleanup = AsyncExitStack()
+        self._cache: dict[str, Reply] = {}
+        self._cached_bytes = 0
+        self._warned: set[str] = set()
+
+    async def close(self) -> None:
+        with suppress(Exception):  # Ctrl-C reaches the browser too, which may be gone by now
+            if self._browser:
+                await self._browser
+        with suppress(Exception):
+            await self._cleanup.aclose()
+
+    async def render(self, url: str, reply: Reply) -> Reply | Fate:
+        if b"<script" not in reply.body.lower():
+            return reply
+        self._browser = self._browser or asyncio.create_task(self._launch())
+        browser = await asyncio.shield(self._browser)
+        async with self._tabs:
+            try:
+                async with await browser.new_context(service_workers="block", accept_downloads=False) as context:
+                    tab = _Tab(url, reply, await context.new_page())
+                    await context.route("**/*", lambda route: self._answer(tab, route))
+                    async with asyncio.timeout(self._timeout):
+                        return await self._read(tab)
+            except TimeoutError:
+                return Fate(url, "timed out", f"not rendered in {self._timeout:g} s", passing=True)
+            except self._playwright.Error as error:
+                return Fate(url, "rendering failed", str(error).partition("\n")[0], passing=True)
+
+    async def _launch(self) -> "Browser":
+        chromium = (await self._cleanup.enter_async_context(self._playwright.async_playwright())).chromium
+        is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # Chromium's sandbox refuses to run as root
+        try:
+            browser: Browser = await chromium.launch(
+                executable_path=self._program, args=_FLAGS, chromium_sandbox=not is_root
+            )
+        except self._playwright.Error as error:
+            cause = str(error).partition("\n")[0]
+            raise SurfrankError(f"cannot start {self._program} ({cause}): set SURFRANK_CHROMIUM to another.") from error
+        self._cleanup.push_async_callback(browser.close)
+        return browser
+
+    async def _read(self, tab: _Tab) -> Reply | Fate:
+        await tab.page.goto(tab.url, wait_until="commit", timeout=0)
+        text, changed = "", time.monotonic()
+        while not tab.fate:
+            await asyncio.sleep(0.1)
+            latest, now = await tab.page.evaluate("document.body?.innerText.trim() ?? ''"), time.monotonic()
+            if latest != text:
+                text, changed = latest, now
+            idle, steady = now - tab.last_loaded, now - changed
+            is_quiet = text and min(idle, steady) > QUIET_SECONDS
+            if not tab.loading and (is_quiet or max(idle, steady if text else 0) > PATIENCE_SECONDS):
+                break
+        if tab.fate:
+            return tab.fate
+        body = (await tab.page.content()).encode(errors="replace")
+        return Reply(200, tab.reply.headers | {"content-type": "text/html; charset=utf-8"}, body)
+
+    async def _answer(self, tab: _Tab, route: "Route") -> None:
+        request, reply = route.request, None
+        url = normalise(request.url)
+        with suppress(self._playwright.Error):  # the tab may close first
+            if request.is_navigation_request() and request.frame == tab.page.main_frame:
+                if not tab.opened:
+                    tab.opened, reply = True, tab.reply
+                elif url and url != tab.url:
+                    tab.fate = Fate(tab.url, "redirect", "by a script or a refresh", url)
+            elif url and request.method == "GET" and request.resource_type in _NEEDED:
+                reply = await self._load(tab, url, request.resource_type)
+            if reply:
+                kind = reply.headers.get("content-type", "text/html")
+                await route.fulfill(status=200, headers={"content-type": kind}, body=reply.body)
+            else:
+                await route.abort("aborted")  # which, unlike other errors, leaves the document in place
+
+    async def _load(self, tab: _Tab, url: str, kind: str) -> Reply | None:
+        tab.loading += 1
+        answer = self._cache.get(url) or await self._fetch(url, tab.url)
+        tab.loading -= 1
+        if url not in tab.loaded:  # a page that polls one address would otherwise never rest
+            tab.loaded.add(url)
+            tab.last_loaded = time.monotonic()
+        if isinstance(answer, Reply):
+            if url not in self._cache and self._cached_bytes + len(answer.body) <= CACHE_BYTES:
+                self._cache[url] = answer
+                self._cached_bytes += len(answer.body)
+            return answer
+        if kind != "stylesheet" and answer.passing:  # half a page must not replace the stored one
+            tab.fate = Fate(tab.url, answer.reason, f"{answer.detail} for {url}", passing=True)
+        elif kind != "stylesheet" and answer.reason in ("out of scope", "robots.txt"):
+            why = answer.detail or f"--allow-host {authority(url)} would load it"
+            if why not in self._warned:
+                self._warned.add(why)
+                warnings.warn(f"--render left out {url}: {why}.", SurfrankWarning, stacklevel=1)
+        return None

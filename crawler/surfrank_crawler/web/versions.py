@@ -1,0 +1,56 @@
+"""What a crawled page keeps in `Page.version`, so that a recrawl can ask whether it changed (RFC 9110, section 13)."""
+
+import hashlib
+import json
+import zlib
+from typing import NamedTuple
+
+from surfrank_crawler.options import Options
+from surfrank_crawler.web.replies import Reply
+
+
+class Version(NamedTuple):
+    reading: int  # a mark of the options that shape a page
+    etag: str
+    modified: str
+    robots: str
+    digest: str
+    # What the crawl needs to know of a page that it doesn't download again:
+    result: bool = True
+    barren: bool = False
+    redirect: str = ""
+    nofollow: tuple[str, ...] = ()
+
+    def encode(self) -> str:
+        return json.dumps(self, separators=(",", ":"))
+
+    def conditions(self) -> dict[str, str]:
+        pairs = {"If-None-Match": self.etag, "If-Modified-Since": self.modified}
+        return {name: value for name, value in pairs.items() if value}
+
+    def same_source(self, other: "Version") -> bool:
+        return (self.etag, self.modified, self.digest) == (other.etag, other.modified, other.digest)
+
+
+def version_of(reply: Reply, options: Options) -> Version:
+    etag, modified, robots = (reply.headers.get(name, "") for name in ("etag", "last-modified", "robots"))
+    if modified == reply.headers.get("date") and not etag:
+        modified = ""  # the page may change again within this second, and its date would never show it
+    if options.render or not (etag + modified).isprintable():
+        etag = modified = ""  # what scripts load can change while the page that loads it does not
+    digest = hashlib.sha256(reply.body)
+    digest.update(ascii([reply.headers.get(name) for name in ("content-type", "link", "refresh", "robots")]).encode())
+    return Version(_reading(options), etag, modified, robots, digest.hexdigest()[:20])
+
+
+def decode(text: str | None, options: Options) -> Version | None:
+    """The stored version, unless another kind of source wrote it or the page was read with other options."""
+    try:
+        version = Version(*json.loads(text or ""))
+    except (ValueError, TypeError):
+        return None
+    return version if version.reading == _reading(options) else None
+
+
+def _reading(options: Options) -> int:
+    return zlib.crc32(ascii((options.content, options.ignore, options.language, options.render)).encode())
