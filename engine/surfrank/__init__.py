@@ -1,1 +1,53 @@
 """Index a site, search it, rank its pages by their links, and evaluate rankings. Only `__all__` is public."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from surfrank.indexing import Summary, index
+    from surfrank.links.graph import Graph
+    from surfrank.links.methods import Ranking, hits, pagerank, rbs, reinforcement, rlrank
+    from surfrank.query.results import Hit, Results
+    from surfrank.site import Site, open
+    from surfrank_index.errors import SurfrankError, SurfrankWarning
+
+__all__ = [
+    "Graph",
+    "Hit",
+    "Ranking",
+    "Results",
+    "Site",
+    "Summary",
+    "SurfrankError",
+    "SurfrankWarning",
+    "hits",
+    "index",
+    "open",
+    "pagerank",
+    "rbs",
+    "reinforcement",
+    "rlrank",
+]
+
+# Names are imported on first use, so that a search doesn't wait for the crawler or for SciPy.
+_HOMES = {
+    "surfrank.indexing": ("Summary", "index"),
+    "surfrank.links.graph": ("Graph",),
+    "surfrank.links.methods": ("Ranking", "hits", "pagerank", "rbs", "reinforcement", "rlrank"),
+    "surfrank.query.results": ("Hit", "Results"),
+    "surfrank.site": ("Site", "open"),
+    "surfrank_index.errors": ("SurfrankError", "SurfrankWarning"),
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(module), name)
+        raise AttributeError(f"module 'surfrank' has no attribute {name!r}")

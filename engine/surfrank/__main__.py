@@ -1,0 +1,3 @@
+from surfrank.cli import main
+
+main(prog_name="surfrank")

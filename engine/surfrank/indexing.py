@@ -1,0 +1,147 @@
+"""`surfrank.index`: read the sources, then store, link, analyse and rank their pages."""
+
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from glob import escape
+from pathlib import Path
+from typing import Any
+
+from surfrank import link_scores, settings
+from surfrank.query.synonyms import read_synonyms
+from surfrank_crawler.sources import read
+from surfrank_index.build.assembly import analyse_pages, link_pages
+from surfrank_index.build.intake import Intake
+from surfrank_index.draft import draft
+from surfrank_index.errors import SurfrankError
+from surfrank_index.page import Fate
+from surfrank_index.schema import KEPT
+from surfrank_index.store import Store
+from surfrank_index.text.stemming import DEFAULT_LANGUAGE, primary_language
+
+Progress = Callable[[str, int, int | None], None]  # the stage, the pages done, and their total if it is known
+FilePath = str | os.PathLike[str]
+RENDER_ADVICE = "They seem to be built by JavaScript: try --render."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    pages: int
+    links: int
+    added: int
+    changed: int
+    removed: int
+    kept: int  # pages that failed for a passing reason, and stay as they were
+    scripted: int  # pages with scripts and next to no text
+    skipped: dict[str, int]  # addresses that gave no page, by reason
+    seconds: float
+
+
+def index(
+    *sources: FilePath,
+    db: FilePath = "surfrank.db",
+    force: bool = False,
+    synonyms: FilePath | None = None,
+    embed: bool | FilePath | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Summary:
+    """Build the index `db` from URLs, folders or files, or update it. With no sources, refresh from those it remembers.
+
+    `options` are the other flags of `surfrank index`, such as `max_pages=100`. On any error the file stays as it was.
+    """
+    started, path, report = time.monotonic(), Path(db), progress or (lambda stage, done, total: None)
+    journal = Path(f"{path}-crawl")
+    with draft(path, create=bool(sources)) as store:
+        chosen = settings.settle(store, [os.fspath(source) for source in sources], options)
+        _store_synonyms(store, synonyms)
+        embedder = _embedder(store, embed)
+        earlier = link_scores.earlier_scores(store)
+        intake = Intake(store, reread=chosen.reread)
+        for event in read(chosen.sources, chosen.options, intake, journal=journal):
+            intake.take(event)
+            if not isinstance(event, Fate):
+                report("reading", len(intake.current), None)
+
+        report("linking", len(intake.current), None)
+        pages, incoming = link_pages(intake)
+        before, now, written = set(earlier[0]), {page.id for page in pages}, intake.written
+        del intake
+        try:
+            _check_fit_to_publish(store, before, now, force=force)
+        except SurfrankError:
+            _remove(journal)  # or the next run would resume to the same end
+            raise
+        language = primary_language(chosen.options.language or DEFAULT_LANGUAGE)
+        analyse_pages(store, pages, incoming, language=language, progress=lambda *done: report("analysing", *done))
+        report("ranking", len(pages), None)
+        link_scores.refresh(store, earlier)
+        if embedder:
+            embedder(lambda *done: report("embedding", *done))
+        settings.remember(store, chosen)
+        store.put("indexed", datetime.now(UTC).isoformat(timespec="seconds"))
+        skipped = _skipped(store)
+        counts = {"links": store.get("links"), "kept": skipped.pop(KEPT, 0), "scripted": _scripted(store)}
+    _remove(journal)
+    return Summary(
+        pages=len(now),
+        added=len(now - before),
+        changed=len(written & before & now),
+        removed=len(before - now),
+        skipped=skipped,
+        seconds=time.monotonic() - started,
+        **counts,
+    )
+
+
+def _store_synonyms(store: Store, given: FilePath | None) -> None:
+    """The file is read again at each refresh, if it is still there."""
+    path = store.get("synonyms_file", "") if given is None else os.fspath(given)
+    if given is not None or os.path.exists(path):
+        store.put("synonyms", read_synonyms(path) if path else [])
+        store.put("synonyms_file", os.path.abspath(path) if path else "")
+
+
+def _embedder(store: Store, embed: bool | FilePath | None) -> Callable[[Callable[[int, int], None]], None] | None:
+    if embed is None and not store.get("embedding"):
+        return None
+    from surfrank.semantic.embedding import prepare_embedding
+
+    return prepare_embedding(store, embed)
+
+
+def _check_fit_to_publish(store: Store, before: set[str], now: set[str], *, force: bool) -> None:
+    if not now:
+        query = "SELECT id, reason, detail, target FROM fates ORDER BY length(id), id LIMIT 1"
+        page_id, reason, detail, target = store.sql.execute(query).fetchone() or (
+            "the sources",
+            "nothing found",
+            "",
+            "",
+        )
+        cause = f"{page_id}: {reason}{f' to {target}' * bool(target)}{f' ({detail})' * bool(detail)}"
+        remedy = "Index that URL instead." if target else "Check the sources, --include and --exclude."
+        raise SurfrankError(f"no pages indexed: {cause}. {remedy}")
+    if not store.sql.execute("SELECT 1 FROM pages WHERE characters OR title != ''").fetchone():
+        advice = RENDER_ADVICE if _scripted(store) else "Check --content and --ignore."
+        raise SurfrankError(f"no pages indexed: none of the {len(now):,} found has any text. {advice}")
+    if 2 * len(gone := before - now) > len(before) and not force:
+        raise SurfrankError(
+            f"{len(gone):,} of the {len(before):,} pages in {store.path} are gone, such as {min(gone)}, so it was left as "
+            "it was. To add a source, name the old ones too; to drop those pages, run again with --force."
+        )
+
+
+def _skipped(store: Store) -> dict[str, int]:
+    return dict(store.sql.execute("SELECT reason, count(*) FROM fates GROUP BY reason ORDER BY 2 DESC, 1"))
+
+
+def _scripted(store: Store) -> int:
+    return int(store.sql.execute("SELECT count(*) FROM documents WHERE scripted AND redirect = ''").fetchone()[0])
+
+
+def _remove(journal: Path) -> None:
+    for file in [journal, *journal.parent.glob(f"{escape(journal.name)}-*")]:
+        file.unlink(missing_ok=True)

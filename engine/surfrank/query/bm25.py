@@ -1,0 +1,52 @@
+"""BM25 and BM25F: what one word adds to the score of each page that holds it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from surfrank_index.fields import TERM
+from surfrank_index.packing import Floats, Integers
+from surfrank_index.postings import Counts
+from surfrank_index.runs import run_starts
+
+
+def positive_idf(size: int, n: int) -> float:
+    """Robertson's IDF with 1 added inside the logarithm, so that a word in most pages still counts for something."""
+    return math.log(1 + (size - n + 0.5) / (n + 0.5))
+
+
+@dataclass(frozen=True, eq=False)
+class Scoring:
+    """`weights` and `b` go by field: title, body, heading, term, name, link."""
+
+    k1: float
+    weights: tuple[float, ...]
+    b: tuple[float, ...] | float  # one number joins the page's own text into one field
+    kind_weights: tuple[float, float, float] = (1, 1, 1)  # of a query's words, their parts, and whole identifiers
+    idf: Callable[[int, int], float] = positive_idf
+
+
+BM25 = Scoring(k1=1.2, weights=(1, 1, 1, 1, 0, 0), b=0.75)
+BM25F = Scoring(k1=3, weights=(5, 1, 6, 3, 4, 5), b=(0.5, 0.6, 0.3, 0.3, 0.3, 0.3), kind_weights=(1, 0.3, 1))
+
+
+def field_factors(scoring: Scoring, lengths: Integers) -> Floats:
+    """What one occurrence counts for, by page and field: the field's weight over its length's normaliser."""
+    if isinstance(scoring.b, float):
+        lengths = lengths[:, : TERM + 1].sum(axis=1, keepdims=True)
+    means, b = lengths.mean(axis=0), np.array(scoring.b)
+    relative = lengths / np.where(means > 0, means, 1)
+    factors: Floats = np.array(scoring.weights) / np.maximum(1 - b + b * relative, 1e-9)
+    return factors
+
+
+def impacts(scoring: Scoring, factors: Floats, counts: Counts) -> tuple[Integers, Floats]:
+    """The pages that hold a word, and its `idf · tf·(k1 + 1) / (tf + k1)` in each."""
+    starts = run_starts(counts.pages)
+    tf = np.add.reduceat(counts.counts * factors[counts.pages, counts.fields], starts)
+    held = tf > 0
+    pages, tf = counts.pages[starts[held]], tf[held]
+    idf = scoring.idf(len(factors), len(pages))
+    return pages, (idf * (scoring.k1 + 1) * tf / (tf + scoring.k1)).astype(np.float32)

@@ -1,0 +1,33 @@
+"""Reading NumPy arrays by address.
+
+A batch of queries touches thousands of separate arrays. Handing numba a table of their addresses costs nothing, where a
+typed list would cost more than the search. The caller must keep the arrays alive.
+"""
+
+from typing import Any
+
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+
+def address(array: NDArray[Any]) -> int:
+    assert array.flags.c_contiguous
+    return int(array.__array_interface__["data"][0])
+
+
+def _pointer(_: Any, where: Any, dtype: Any) -> Any:
+    pointer_type = types.CPointer(dtype.dtype)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(pointer_type))
+
+    return pointer_type(where, dtype), generate
+
+
+def _popcount(_: Any, bits: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+pointer: Any = intrinsic(_pointer)  # pointer(address, np.int32)[i]
+popcount: Any = intrinsic(_popcount)

@@ -1,0 +1,82 @@
+"""A model is a weight for each of some signals. It has a name, or is written as a formula: `bm25=0.8,rlrank=0.2`."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from surfrank.query.corpus import Corpus
+from surfrank.query.signals import Signal, offered
+from surfrank_index.errors import SurfrankError
+
+Model = str | Mapping[str, float]
+Terms = list[tuple[Signal, float]]
+
+DEFAULT = {
+    "bm25f": 1.0,
+    "log_pagerank": 0.15,
+    "exact_link": 0.5,
+    "phrase": 0.3,
+    "title_fit": 0.3,
+    "heading_fit": 0.1,
+    "coverage": 0.1,
+    "pairs": 0.07,
+}
+BUILT_IN: dict[str, dict[str, float]] = {
+    "default": DEFAULT,
+    "crlbm": {"bm25": 0.84521, "rlrank": 0.15479},
+    "cprbm": {"bm25": 0.857, "pagerank": 0.143},
+    "hybrid": DEFAULT | {"semantic": 1.0},
+}
+
+
+def named(corpus: Corpus) -> dict[str, dict[str, float]]:
+    """The built-in and the saved models. One that is saved as `default` takes the built-in one's place."""
+    return corpus.keep("models", lambda: BUILT_IN | corpus.reader.get("models", {}))
+
+
+def resolve(corpus: Corpus, model: Model) -> Terms:
+    signals, models = offered(corpus), named(corpus)
+    weights = model if isinstance(model, Mapping) else _formula(model)
+    terms: dict[str, float] = {}
+    for name, weight in weights.items():
+        if not (math.isfinite(weight) and 0 <= weight <= 1e12):
+            raise SurfrankError(f"the weight of {name} is {weight}. Give a number from 0 to 1e12.")
+        if name not in models and name not in signals:
+            choices = ", ".join([*models, *(known for known in signals if not known.startswith(("log_", "rank_")))])
+            raise SurfrankError(f'no model or signal is called "{name}". Choose from: {choices}.')
+        for part, share in models.get(name, {name: 1.0}).items():
+            terms[part] = terms.get(part, 0) + weight * share
+    found = [(signal_named(corpus, name), weight) for name, weight in terms.items() if weight > 0]
+    if not found:
+        raise SurfrankError("the model gives no signal any weight. Write one such as bm25=0.8,rlrank=0.2.")
+    return found
+
+
+def signal_named(corpus: Corpus, name: str) -> Signal:
+    signals = offered(corpus)
+    if name not in signals:
+        raise SurfrankError(f'no signal is called "{name}". Choose from: {", ".join(signals)}.')
+    if signals[name].unavailable:
+        raise SurfrankError(f"the signal {name} isn't available: {signals[name].unavailable}.")
+    return signals[name]
+
+
+def check_name(name: str, taken: set[str]) -> None:
+    """For a model or a vector that is about to be saved."""
+    if not re.fullmatch(r"\w[\w.-]*", name) or name.startswith(("log_", "rank_")):
+        raise SurfrankError(
+            f'"{name}" can\'t be a name. Use letters, digits, "_" and "-", and no leading log_ or rank_.'
+        )
+    if name in taken:
+        raise SurfrankError(f'"{name}" already names another model or signal. Choose a different name.')
+
+
+def _formula(text: str) -> dict[str, float]:
+    weights: dict[str, float] = {}
+    for term in text.split(","):
+        name, equals, weight = (part.strip() for part in term.partition("="))
+        try:
+            weights[name] = weights.get(name, 0) + (float(weight) if equals else 1.0)
+        except ValueError:
+            raise SurfrankError(f'"{term}" has no number for a weight. Write a model as bm25=0.8,rlrank=0.2.') from None
+    return weights

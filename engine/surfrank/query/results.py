@@ -1,0 +1,76 @@
+"""What a search returns."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """One term of a hit's score."""
+
+    signal: str
+    raw: float
+    normalised: float
+    weight: float
+
+    @property
+    def value(self) -> float:
+        return self.weight * self.normalised
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hit:
+    rank: int
+    id: str
+    url: str  # with the anchor of the best section, if it has one
+    title: str
+    snippet: str  # plain text
+    score: float
+    section: str = ""  # the best section's heading
+    highlights: tuple[tuple[int, int], ...] = ()  # the start and end of each query word in the snippet
+    explanation: tuple[Contribution, ...] = ()  # adds up to the score
+
+    def snippet_parts(self) -> Iterator[tuple[str, bool]]:
+        """The snippet in pieces, each with whether it is highlighted."""
+        done = 0
+        for start, end in self.highlights:
+            yield self.snippet[done:start], False
+            yield self.snippet[start:end], True
+            done = end
+        yield self.snippet[done:], False
+
+    def to_dict(self) -> dict[str, Any]:
+        document = asdict(self) | {"highlights": [list(span) for span in self.highlights]}
+        del document["explanation"]
+        if self.explanation:
+            document["explanation"] = [asdict(term) | {"value": term.value} for term in self.explanation]
+        return document
+
+
+class Results(list[Hit]):
+    """A list of hits, with what is known of the search as a whole."""
+
+    def __init__(
+        self,
+        hits: Iterable[Hit] = (),
+        *,
+        query: str = "",
+        model: str = "",
+        total: int = 0,
+        corrected: str | None = None,
+        facets: dict[str, dict[str, int]] | None = None,
+    ) -> None:
+        super().__init__(hits)
+        self.query = query
+        self.model = model
+        self.total = total
+        self.corrected = corrected  # the query as it was searched, if a typo was mended
+        self.facets = facets  # for "site", "lang" and "type": how many matches have each value
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `search --json`."""
+        hits = [hit.to_dict() for hit in self]
+        document = {"query": self.query, "model": self.model, "total": self.total, "hits": hits}
+        optional = {"corrected": self.corrected, "facets": self.facets}
+        return document | {key: value for key, value in optional.items() if value is not None}

@@ -1,0 +1,110 @@
+"""Searches of one open index, each sent to the NumPy reference or to the compiled kernels."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from surfrank.query import filters, models, snippets, spelling
+from surfrank.query.corpus import Corpus
+from surfrank.query.matching import understand
+from surfrank.query.models import Model, Terms
+from surfrank.query.ranking import Ranked, candidates, rank
+from surfrank.query.results import Results
+from surfrank.query.wording import MOST_CHARACTERS, respelt
+from surfrank_index.errors import SurfrankError
+from surfrank_index.kernels import use_compiled
+from surfrank_index.text.folding import fold
+
+Run = list[tuple[str, float]]
+_BATCH = 500
+# Work is counted in pages scored, and a query's fixed cost as so many pages. The budget is about a second of NumPy.
+_WORK_A_QUERY, _WORK_BEFORE_COMPILING = 30_000, 40_000_000
+
+
+class Searcher:
+    def __init__(self, corpus: Corpus) -> None:
+        self.corpus = corpus
+        self._work = 0
+
+    def switch_to(self, corpus: Corpus) -> None:
+        self.corpus.reader.close()
+        self.corpus = corpus
+
+    def prepare(self) -> None:
+        """Load what the first search would, for a prompt or a server. On a small site the kernels gain nothing."""
+        if self.corpus.size >= 5000:
+            self._work = _WORK_BEFORE_COMPILING
+        self.search("a", n=1, offset=0, model="default", explain=False, correct=False, syntax=False, facets=False)
+
+    def search(
+        self, query: str, *, n: int, offset: int, model: Model, explain: bool, correct: bool, syntax: bool, facets: bool
+    ) -> Results:
+        _check_counts(n=n, offset=offset)
+        corpus = self.corpus
+        corpus.trim()
+        terms, wanted = models.resolve(corpus, model), min(offset + n, corpus.size)
+        ask, fixes = understand(corpus, query, syntax=syntax, correct=correct)
+        if wanted and ask.allowed is None and not explain and self._compiled(terms, 1):
+            from surfrank.query.compiled.batch import rank_batch
+
+            (pages,), (scores,) = rank_batch(corpus, ask.words, terms, wanted)
+            ranked = Ranked(pages[pages >= 0], scores[pages >= 0], [])
+        else:
+            ranked = rank(ask, terms, wanted, explain=explain)
+        found = candidates(ask, [signal for signal, _ in terms])
+        return Results(
+            snippets.hits(ask, ranked, min(offset, wanted)),
+            query=query,
+            model=model if isinstance(model, str) else ",".join(f"{name}={weight:g}" for name, weight in model.items()),
+            total=int(np.count_nonzero(found)),
+            corrected=respelt(query, fixes) if fixes else None,
+            facets=filters.counts(corpus, found) if facets else None,
+        )
+
+    def run(self, queries: Sequence[str], *, n: int, model: Model, correct: bool, syntax: bool) -> Iterator[Run]:
+        _check_counts(n=n)
+        corpus = self.corpus
+        terms, n = models.resolve(corpus, model), min(n, corpus.size)
+        ids = corpus.keep("ids", lambda: np.array(corpus.reader.ids, object))
+        if n and not syntax and self._compiled(terms, len(queries)):
+            from surfrank.query.compiled.batch import rank_batch
+
+            for start in range(0, len(queries), _BATCH):
+                corpus.trim()
+                words = corpus.lexicon.read(queries[start : start + _BATCH], correct=correct)
+                pages, scores = rank_batch(corpus, words, terms, n)
+                found = pages >= 0
+                pairs = zip(ids[pages[found]].tolist(), scores[found].tolist(), strict=True)
+                yield from [list(islice(pairs, count)) for count in found.sum(axis=1).tolist()]
+        else:
+            for query in queries:
+                corpus.trim()
+                ranked = rank(understand(corpus, query, syntax=syntax, correct=correct)[0], terms, n)
+                yield list(zip(ids[ranked.pages].tolist(), ranked.scores.tolist(), strict=True))
+
+    def suggest(self, text: str, n: int) -> list[str]:
+        _check_counts(n=n)
+        reader, text = self.corpus.reader, text[:MOST_CHARACTERS]
+        word = text[max(text.rfind(mark) for mark in ' \t("') + 1 :].removeprefix("title:").lstrip("+")
+        if not word:
+            return []
+        head = text[: -len(word)]
+        found = spelling.completions(reader, fold(word), 2 * n)
+        if not found and word.startswith("-") and word[1:]:
+            head, found = f"{head}-", spelling.completions(reader, fold(word[1:]), 2 * n)
+        live = (spelt for spelt in found if reader.holds(self.corpus.lexicon.spelt(spelt)))
+        return [head + spelt for spelt in islice(live, n)]
+
+    def _compiled(self, terms: Terms, queries: int) -> bool:
+        texts = sum(signal.scoring is not None for signal, _ in terms)
+        if texts != 1 or not all(signal.scoring or signal.prior or signal.closeness is not None for signal, _ in terms):
+            return False
+        self._work += queries * (_WORK_A_QUERY + self.corpus.size)
+        return use_compiled(self._work >= _WORK_BEFORE_COMPILING)
+
+
+def _check_counts(**counts: int) -> None:
+    for name, count in counts.items():
+        if count < 0:
+            raise SurfrankError(f"{name} is {count}. Give 0 or more.")

@@ -1,0 +1,47 @@
+"""`okapi`: the rank-bm25 library on our tokens, as a baseline that owes nothing to our postings."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from surfrank.query.ask import Ask
+from surfrank.query.bm25 import BM25
+from surfrank.query.corpus import Corpus
+from surfrank.query.signals import Signal, over_best
+from surfrank_index.packing import Floats
+from surfrank_index.reader import Reader
+from surfrank_index.text.stemming import stemmer
+from surfrank_index.text.tokens import chunks, term, tokens
+
+
+def page_terms(reader: Reader) -> Iterator[list[str]]:
+    @cache
+    def terms(chunk: bytes, language: str) -> list[str]:
+        return [term(form, kind, stemmer(language)) for form, _, kind in tokens(chunk)[0]]
+
+    usual = reader.get("language")
+    for number in range(reader.size):
+        page = reader.page(number)
+        text = f"{page.title}\n{reader.content(number).text}"
+        yield [found for chunk in chunks(text) for found in terms(chunk, page.language or usual)]
+
+
+def _library(reader: Reader) -> Any:
+    from rank_bm25 import BM25Okapi
+
+    return BM25Okapi(page_terms(reader), k1=BM25.k1, b=BM25.b)
+
+
+def _scores(ask: Ask) -> Floats:
+    scores = np.zeros(ask.corpus.size)
+    if ask.matches(BM25).any():
+        library = ask.corpus.keep("okapi", lambda: _library(ask.corpus.reader))
+        for group, weight in zip(ask.words.groups, ask.words.weights, strict=True):
+            scores += weight * library.get_scores(ask.corpus.lexicon.groups[group])
+    return scores
+
+
+def signals(corpus: Corpus) -> Iterator[Signal]:
+    yield Signal("okapi", over_best(_scores))

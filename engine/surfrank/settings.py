@@ -1,0 +1,71 @@
+"""What an index remembers of the command that built it, so that a bare `surfrank index` refreshes it."""
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+from surfrank_crawler.options import SECRETS, Options
+from surfrank_index.errors import SurfrankError
+from surfrank_index.store import Store
+
+_SHAPES_PAGES = ("base_url", "language", "render", "content", "ignore")
+
+
+@dataclass(frozen=True)
+class Settings:
+    sources: list[str]
+    options: Options
+    reread: bool  # pages are now read another way, so none counts as unchanged
+
+
+def settle(store: Store, sources: Sequence[str], given: dict[str, Any]) -> Settings:
+    """With sources, the options are those given. With none, they are the remembered ones, amended by those given."""
+    if unknown := set(given) - {field.name for field in fields(Options)}:
+        raise TypeError(f"index() got an unexpected keyword argument {min(unknown)!r}")
+    given = {name: value for name, value in given.items() if value is not None}
+    remembered: dict[str, Any] = store.get("options", {})
+    if not sources:
+        sources, secrets = store.get("sources"), _secrets_file(store)
+        if not sources:
+            raise SurfrankError(f"{store.path} has no sources to refresh. Name a URL, a folder or a file to index.")
+        given = remembered | (json.loads(secrets.read_text("utf-8")) if secrets.exists() else {}) | given
+    for name in ("ca_file", "cookies"):
+        if given.get(name) and os.path.isfile(given[name]):
+            given[name] = os.path.abspath(given[name])
+    plain = [_without_password(source, given) for source in sources]
+    options = Options(**given)
+    return Settings(plain, options, any(remembered.get(name) != getattr(options, name) for name in _SHAPES_PAGES))
+
+
+def remember(store: Store, settings: Settings) -> None:
+    """Credentials go in a file that only its owner can read, since an index is often shared or served."""
+    options = asdict(settings.options)
+    secrets = {name: value for name in SECRETS if (value := options.pop(name))}
+    store.put("sources", [os.path.abspath(source) if os.path.exists(source) else source for source in settings.sources])
+    store.put("options", options)
+    path = _secrets_file(store)
+    if secrets:
+        unfinished = Path(f"{path}-draft")
+        with open(unfinished, "w", encoding="utf-8", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+            json.dump(secrets, file)
+        unfinished.replace(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def _secrets_file(store: Store) -> Path:
+    return Path(f"{store.path}-credentials")
+
+
+def _without_password(source: str, given: dict[str, Any]) -> str:
+    """`https://user:password@host/` means `--auth`."""
+    scheme, mark, rest = source.partition("://")
+    credentials, at, _ = rest.partition("/")[0].rpartition("@")
+    if not (mark and at):
+        return source
+    given.setdefault("auth", unquote(credentials if ":" in credentials else f"{credentials}:"))
+    return f"{scheme}://{rest[len(credentials) + 1 :]}"

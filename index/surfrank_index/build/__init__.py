@@ -1,0 +1,1 @@
+"""From what sources yield to a searchable index: intake, identities, links, then postings."""

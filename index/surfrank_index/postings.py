@@ -1,0 +1,149 @@
+"""Postings on disk.
+
+Pages are analysed in *segments*, and a page is known there by its *slot*. For each term a segment keeps two streams of
+varints. `counts` has a pair for each page and field: `slot gap << 3 | field`, then the count. `positions` has each
+page's positions, as gaps. Neighbouring terms share a row, which starts with a directory of their streams' sizes.
+"""
+
+import sqlite3
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from surfrank_index.fields import FIELD_BITS
+from surfrank_index.packing import Integers, compress, decompress, pack_varints, unpack_varints
+from surfrank_index.runs import gaps, offsets, ranges, run_starts, sums
+
+_ROW_BYTES = 3000
+Row = tuple[str, int, bytes, bytes, bytes]  # first_term, terms, directory, counts, positions
+
+
+class Piece(NamedTuple):
+    """One term's streams in one segment."""
+
+    first_slot: int  # the segment's first slot, counted across all segments
+    counts: bytes
+    positions: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Counts:
+    """How often a term stands in each field of each page, sorted by page."""
+
+    pages: Integers
+    fields: Integers
+    counts: Integers
+
+
+@dataclass(frozen=True, slots=True)
+class Positions:
+    """Where a term stands in the pages that hold it: in the i-th of them, at `values[bounds[i]:bounds[i + 1]]`."""
+
+    pages: Integers
+    bounds: Integers
+    values: Integers
+
+
+def encode(terms: list[str], term_of: Integers, slots: Integers, fields: Integers, positions: Integers) -> list[Row]:
+    """Rows for a segment's occurrences, which come sorted by term, slot and position. Every term has some."""
+    if not terms:
+        return []
+    keys = term_of.astype(np.int64) << 32 | slots << FIELD_BITS
+    position_stream, ends = pack_varints(gaps(positions, run_starts(keys)))
+    position_bounds = np.append(0, ends[np.append(run_starts(term_of)[1:], len(keys)) - 1])
+
+    keys |= fields
+    keys.sort()
+    entries = run_starts(keys)
+    pairs = np.empty((len(entries), 2), np.int64)
+    pairs[:, 1] = np.diff(entries, append=len(keys))
+    keys = keys[entries]
+    first_entries = run_starts(keys >> 32)
+    pairs[:, 0] = gaps((keys & 0xFFFFFFFF) >> FIELD_BITS, first_entries) << FIELD_BITS | keys & 7
+    count_stream, ends = pack_varints(pairs.reshape(-1))
+    count_bounds = np.append(0, ends[2 * np.append(first_entries[1:], len(keys)) - 1])
+
+    sizes = np.column_stack([np.diff(count_bounds), np.diff(position_bounds)]).astype("<u4")
+    # A term that reaches across a row's edge starts the next row, so no small term lies behind a large one.
+    cuts = [*run_starts((count_bounds + position_bounds)[1:] // _ROW_BYTES).tolist(), len(terms)]
+    return [
+        (
+            terms[first],
+            last - first,
+            compress(sizes[first:last].tobytes() + "\n".join(["", *terms[first:last], ""]).encode()),
+            count_stream[count_bounds[first] : count_bounds[last]],
+            position_stream[position_bounds[first] : position_bounds[last]],
+        )
+        for first, last in pairwise(cuts)
+    ]
+
+
+def find_pieces(sql: sqlite3.Connection, first_slots: dict[int, int], term: str, *, positions: bool) -> Iterator[Piece]:
+    query = f"""
+        SELECT terms, directory, counts, {"positions" if positions else "x''"} FROM postings
+        WHERE segment = ? AND first_term <= ? ORDER BY first_term DESC LIMIT 1"""
+    wanted = f"\n{term}\n".encode()
+    for segment, first_slot in first_slots.items():
+        for terms, packed, count_stream, position_stream in sql.execute(query, (segment, term)).fetchall():
+            directory = decompress(packed)
+            if (at := directory.find(wanted, 8 * terms)) >= 0:
+                sizes = np.frombuffer(directory, "<u4", 2 * directory.count(b"\n", 8 * terms, at) + 2).tolist()
+                counts_end, positions_end = sum(sizes[::2]), sum(sizes[1::2])
+                yield Piece(
+                    first_slot,
+                    count_stream[counts_end - sizes[-2] : counts_end],
+                    position_stream[positions_end - sizes[-1] : positions_end],
+                )
+
+
+def all_terms(sql: sqlite3.Connection) -> Iterator[list[bytes]]:
+    for terms, packed in sql.execute("SELECT terms, directory FROM postings"):
+        yield decompress(packed)[8 * terms :].split(b"\n")[1:-1]
+
+
+def decode_counts(pieces: list[Piece], page_of_slot: Integers) -> Counts:
+    slots, fields, counts = _entries(pieces)
+    pages = page_of_slot[slots]
+    order = _live_in_order(pages)
+    return Counts(pages[order], fields[order], counts[order])
+
+
+def decode_positions(pieces: list[Piece], page_of_slot: Integers) -> Positions:
+    slots, _, counts = _entries(pieces)
+    starts = run_starts(slots)
+    if len(pieces) > 1:  # two terms of a group may end and begin with the same page
+        starts = np.union1d(starts, _entry_bounds(pieces)[:-1])
+    bounds = offsets(counts)[np.append(starts, len(counts))]
+    values = sums(unpack_varints(b"".join(piece.positions for piece in pieces)), bounds)
+    pages = page_of_slot[slots[starts]]
+    if len(pages) and (pages[0] < 0 or (pages[1:] <= pages[:-1]).any()):
+        live, sizes = np.flatnonzero(pages >= 0), np.diff(bounds)
+        merged = np.repeat(pages[live].astype(np.int64) << 32, sizes[live]) | values[ranges(bounds[live], sizes[live])]
+        merged.sort()
+        starts = run_starts(merged >> 32)
+        pages, bounds, values = merged[starts] >> 32, np.append(starts, len(merged)), merged & 0xFFFFFFFF
+    return Positions(pages.astype(np.int32), bounds.astype(np.int64), values.astype(np.int32))
+
+
+def _entries(pieces: list[Piece]) -> tuple[Integers, Integers, Integers]:
+    pairs = unpack_varints(b"".join(piece.counts for piece in pieces))
+    steps, bounds = pairs[::2] >> FIELD_BITS, _entry_bounds(pieces)
+    steps[bounds[:-1]] += np.array([piece.first_slot for piece in pieces], np.int64)
+    return sums(steps, bounds), pairs[::2] & 7, pairs[1::2]
+
+
+_CONTINUING_BYTES = bytes(range(128, 256))
+
+
+def _entry_bounds(pieces: list[Piece]) -> Integers:
+    return offsets(np.array([len(piece.counts.translate(None, _CONTINUING_BYTES)) // 2 for piece in pieces], np.int64))
+
+
+def _live_in_order(pages: Integers) -> Integers | slice:
+    """After an update some slots are dead, and later segments hold pages that sort earlier."""
+    if not len(pages) or (pages[0] >= 0 and not (pages[1:] < pages[:-1]).any()):
+        return slice(None)
+    return np.argsort(pages, kind="stable")[np.count_nonzero(pages < 0) :]

@@ -1,0 +1,217 @@
+"""A read-only view of one whole index, in which pages are numbered in the order of their ids.
+
+It may lie in several shards, each holding the next range of ids. Everything is loaded on first use.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surfrank_index import postings, vectors
+from surfrank_index.contents import Content, unpack_content
+from surfrank_index.fields import FIELDS, OPENS_SECTION, TERM
+from surfrank_index.packing import Floats, Integers
+from surfrank_index.runs import offsets
+from surfrank_index.store import Store
+from surfrank_index.template import without_template
+
+
+class StoredPage(NamedTuple):
+    id: str
+    url: str
+    title: str
+    language: str
+    type: str
+
+
+class StoredLink(NamedTuple):
+    address: str
+    page: int  # the number of the page behind the address, or -1
+    text: str
+    flags: int
+
+
+@dataclass(frozen=True)
+class Passages:
+    """Page p's passages are the `counts[p]` from `firsts[p]`. Sections are numbered across all pages."""
+
+    firsts: Integers
+    counts: Integers
+    fields: Integers
+    lengths: Integers
+    sections: Integers
+    section_lengths: Integers
+
+
+class Reader:
+    def __init__(self, stores: Sequence[Store]) -> None:
+        self.stores = stores
+        self.first_pages = [0, *accumulate(int(store.get("pages")) for store in stores)]
+        self.size = self.first_pages[-1]
+        self.languages: list[str] = sorted({language for store in stores for language in store.get("languages")})
+
+    def close(self) -> None:
+        for store in self.stores:
+            store.close()
+
+    def get(self, name: str, default: Any = None) -> Any:
+        """A setting of the whole index."""
+        return self.stores[0].get(name, default)
+
+    def array(self, name: str) -> NDArray[Any]:
+        return np.concatenate([store.array(name) for store in self.stores])
+
+    # Pages
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return [page_id for store in self.stores for page_id in store.strings("pages/ids")]
+
+    def number(self, page_id: str) -> int | None:
+        at = bisect_left(self.ids, page_id)
+        return at if at < self.size and self.ids[at] == page_id else None
+
+    def column(self, name: str) -> list[str]:
+        """One of a StoredPage's values, for every page."""
+        query = f"SELECT {name} FROM pages ORDER BY id"
+        return [value for store in self.stores for (value,) in store.sql.execute(query)]
+
+    def page(self, number: int) -> StoredPage:
+        return StoredPage(*self._row(number, "SELECT id, url, title, language, type FROM documents WHERE key = ?"))
+
+    def content(self, number: int) -> Content:
+        """A page's text as it was indexed, without the site's template."""
+        query = "SELECT content, type FROM contents JOIN documents ON key = document WHERE key = ?"
+        packed, page_type = self._row(number, query)
+        return without_template(unpack_content(packed), self._template if page_type == "html" else frozenset())
+
+    def links(self, number: int) -> list[StoredLink]:
+        """Every link that a page holds, in the order of its content's `link_offsets`."""
+        (triples,) = self._row(number, "SELECT links FROM outlinks WHERE document = ?")
+        query = """
+            SELECT address, id, text, json_extract(link.value, '$[2]') FROM json_each(?) AS link
+            CROSS JOIN addresses ON addresses.key = json_extract(link.value, '$[0]')
+            CROSS JOIN link_texts ON link_texts.key = json_extract(link.value, '$[1]')
+            LEFT JOIN documents ON documents.key = addresses.document ORDER BY link.key"""
+        return [
+            StoredLink(address, -1 if target is None else bisect_left(self.ids, target), text, flags)
+            for address, target, text, flags in self._store_of(number).sql.execute(query, (triples,))
+        ]
+
+    def rows(self, query: str, *parameters: Any) -> Iterator[Any]:
+        """The rows that a query gives in each shard."""
+        for store in self.stores:
+            yield from store.sql.execute(query, parameters)
+
+    def _store_of(self, number: int) -> Store:
+        return self.stores[bisect_right(self.first_pages, number) - 1]
+
+    def _row(self, number: int, query: str) -> Any:
+        return self._store_of(number).sql.execute(query, (int(self._documents[number]),)).fetchone()
+
+    @cached_property
+    def _documents(self) -> Integers:
+        return self.array("pages/documents")
+
+    @cached_property
+    def _template(self) -> frozenset[str]:
+        return frozenset(self.get("template"))
+
+    # Scores
+
+    @cached_property
+    def recipes(self) -> dict[str, dict[str, Any]]:
+        return vectors.recipes(self.stores[0])
+
+    def scores(self, name: str) -> Floats:
+        return np.concatenate([vectors.read_vector(store, name) for store in self.stores])
+
+    # Postings
+
+    def counts(self, terms: Sequence[str]) -> postings.Counts:
+        """The counts of several terms as if they were one, as a word's stems or synonyms are."""
+        return postings.decode_counts(list(self._pieces(terms, positions=False)), self._slots[1])
+
+    def positions(self, terms: Sequence[str]) -> postings.Positions:
+        return postings.decode_positions(list(self._pieces(terms, positions=True)), self._slots[1])
+
+    def holds(self, terms: Sequence[str]) -> bool:
+        """Whether any page has one of the terms."""
+        if len(self._slots[1]) > self.size:  # some slots are dead, so a piece alone proves nothing
+            return len(self.counts(terms).pages) > 0
+        return any(self._pieces(terms, positions=False))
+
+    def count_terms(self) -> int:
+        found: set[bytes] = set()
+        for store in self.stores:
+            for terms in postings.all_terms(store.sql):
+                found.update(terms)
+        return len(found)
+
+    @cached_property
+    def words(self) -> tuple[list[str], Integers]:
+        """The words as they were spelt, sorted, with their counts. After updates, some may be in no page any more."""
+        if len(self.stores) == 1:
+            return self.stores[0].strings("words/spellings"), self.stores[0].array("words/counts")
+        counts: Counter[str] = Counter()
+        for store in self.stores:
+            counts.update(
+                dict(zip(store.strings("words/spellings"), store.array("words/counts").tolist(), strict=True))
+            )
+        spellings = sorted(counts)
+        return spellings, np.array([counts[word] for word in spellings], np.int64)
+
+    @cached_property
+    def lengths(self) -> Integers:
+        """Tokens by page and field."""
+        return self._by_slot("lengths").reshape(-1, len(FIELDS))[self._slot_of_page]
+
+    @cached_property
+    def passages(self) -> Passages:
+        counts, kinds, lengths = (self._by_slot(f"passage_{name}") for name in ("counts", "kinds", "lengths"))
+        fields, opens = kinds & ~OPENS_SECTION, kinds >= OPENS_SECTION
+        section_lengths = np.add.reduceat(lengths * (fields <= TERM), np.flatnonzero(opens), dtype=np.int32)
+        sections = np.cumsum(opens, dtype=np.int32) - 1
+        slots = self._slot_of_page
+        return Passages(offsets(counts)[slots], counts[slots], fields, lengths, sections, section_lengths)
+
+    def _pieces(self, terms: Sequence[str], *, positions: bool) -> Iterator[postings.Piece]:
+        return (
+            piece
+            for term in terms
+            for store, first_slots in zip(self.stores, self._slots[0], strict=True)
+            for piece in postings.find_pieces(store.sql, first_slots, term, positions=positions)
+        )
+
+    @cached_property
+    def _slots(self) -> tuple[list[dict[int, int]], Integers]:
+        """For each shard, the first slot of each segment; and the page in every slot, or -1."""
+        first_slots: list[dict[int, int]] = []
+        pages, slot = [], 0
+        for store, first_page in zip(self.stores, self.first_pages, strict=False):
+            first_slots.append({})
+            for key in store.get("segments"):
+                numbers = store.array(f"segment/{key}/pages")
+                pages.append(np.where(numbers < 0, -1, numbers + first_page))
+                first_slots[-1][key] = slot
+                slot += len(numbers)
+        return first_slots, np.concatenate(pages).astype(np.int32)
+
+    @cached_property
+    def _slot_of_page(self) -> Integers:
+        pages = self._slots[1]
+        slots = np.empty(self.size + 1, np.int64)
+        slots[pages] = np.arange(len(pages))  # dead slots land in the spare last place
+        return slots[:-1]
+
+    def _by_slot(self, name: str) -> Integers:
+        return np.concatenate(
+            [store.array(f"segment/{key}/{name}") for store in self.stores for key in store.get("segments")]
+        )

@@ -1,0 +1,1 @@
+"""Text to terms, by the same code for pages and for queries."""
