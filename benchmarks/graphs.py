@@ -1,4 +1,4 @@
-"""Seeded link graphs shaped like the web: sites of very unequal size, heavy-tailed degrees, most links within a site."""
+"""Seeded link graphs shaped like the web: sites of unequal size, heavy-tailed degrees, most links within a site."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -65,7 +65,7 @@ def iterative_aggregation(system: System, x: Vector) -> Iterator[Vector]:
     while True:
         sigma = np.maximum(x, 0) * rest
         sigma /= sigma.sum() or 1.0
-        fed = solve_one(leading @ sigma)
+        fed = solve_one(np.asarray(leading @ sigma))
         rho = (dot(rest, r) + dot(to_rest[one], own)) / (1 - dot(to_rest, sigma) - dot(to_rest[one], fed))
         x = rho * sigma
         x[one] = own + rho * fed

@@ -9,6 +9,7 @@ allocated outside the loops, because NumPy asks for huge pages and numba does no
 from typing import Any
 
 import numpy as np
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -28,7 +29,7 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]], inbounds=False), cgutils.voidptr_t)
         word = cgutils.int32_t
-        kind = cgutils.ir.FunctionType(cgutils.ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(function, [address, word(0), word(3), word(1)])  # to read, into every cache, data
 
@@ -39,7 +40,7 @@ prefetch: Any = intrinsic(_prefetch)
 
 
 def bundled(graph: Graph, weights: Values | None) -> tuple[Pages, Pages, Vector | None]:
-    """Each bundle's source, and each link's target and weight. Unsigned, so numba emits no test for negative indices."""
+    """Each bundle's source, and each link's target and weight. Unsigned, to spare the test for negative indices."""
     starts = graph.indptr.astype(np.int64)
     count = int(((np.diff(starts) + BUNDLE - 1) // BUNDLE).sum())
     sources, targets = np.empty(count, dtype=np.uint32), np.zeros(count * BUNDLE + AHEAD, dtype=np.uint32)

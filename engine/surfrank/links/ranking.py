@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from surfrank.links.graph import Vector
+from surfrank.links.graph import Graph, Vector
 from surfrank_index.errors import SurfrankError, SurfrankWarning
 
 TOL = 1e-12
@@ -93,6 +93,13 @@ def best_first(scores: Vector, top: int = 0) -> NDArray[np.intp]:
         least = np.partition(scores, -top)[-top]
         pages = np.flatnonzero(scores >= least - abs(least) * 1e-6)
     return pages[np.argsort(-levelled(scores[pages]), kind="stable")][: top or None]
+
+
+def top_pages(graph: Graph, scores: Vector, top: int) -> list[tuple[str, float]]:
+    """The ids and scores of `best_first`. Tied pages show one score, so the list never rises."""
+    pages = best_first(scores, top)
+    shown = np.minimum.accumulate(scores[pages]) + 0.0  # adding 0 turns -0 into 0
+    return [(str(graph.names[page]), score) for page, score in zip(pages.tolist(), shown.tolist(), strict=True)]
 
 
 def check_count(name: str, value: int | None) -> None:

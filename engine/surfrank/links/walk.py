@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from surfrank.links.graph import Graph, Vector
+from surfrank.links.graph import Graph, Integers, Vector
 from surfrank_index.errors import SurfrankError
 from surfrank_index.kernels import use_compiled
 
@@ -51,7 +51,7 @@ class Walk:
         graph = self.graph
         weights = np.ones(len(graph.indices)) if self.weights is None else np.asarray(self.weights, dtype=np.float64)
         # SciPy would copy the indices to match a wider indptr.
-        indptr = graph.indptr.astype(np.int32 if len(graph.indices) < 2**31 else np.int64)
+        indptr: Integers = graph.indptr.astype(np.int32 if len(graph.indices) < 2**31 else np.int64)
         return csc_array((weights, graph.indices, indptr), shape=(graph.size, graph.size))
 
     @cached_property
@@ -64,7 +64,7 @@ class Walk:
     def scatter(self, x: Vector) -> Vector:
         """Wᵀx: each page's sum over the pages that link to it."""
         if not self.compiled:
-            return self.matrix @ x
+            return np.asarray(self.matrix @ x)
         from surfrank.links import kernels
 
         sums = np.zeros(len(x) + kernels.SPARE)
@@ -74,7 +74,7 @@ class Walk:
     def gather(self, x: Vector) -> Vector:
         """Wx: each page's sum over the pages that it links to."""
         if not self.compiled:
-            return self.matrix.T @ x
+            return np.asarray(self.matrix.T @ x)
         from surfrank.links import kernels
 
         sums = np.zeros(len(x))

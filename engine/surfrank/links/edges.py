@@ -1,0 +1,208 @@
+"""Edge lists as people have them. Clean stretches of a file are read a block at a time, and the rest row by row."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import TextIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surfrank.links.graph import Graph, Vector, from_numbers
+from surfrank.tables import FilePath, Row, below_heading, is_number, parse_number, row_error, split_rows
+from surfrank_crawler.textfile import open_text
+from surfrank_index.errors import SurfrankError
+
+HEAD_LINES = 1000
+BLOCK = 1 << 22  # characters
+_SOURCES = ("source", "src", "from", "fromnodeid", "fromid", "fromurl", "sourceid", "sourceurl", "sourcepage", "citing")
+_TARGETS = (
+    *("target", "dst", "dest", "destination", "to", "tonodeid", "toid", "tourl"),
+    *("targetid", "targeturl", "targetpage", "destinationurl", "cited"),
+)
+_WEIGHTS = ("weight", "count", "value", "clicks")
+_OTHERS = ("node1", "node2", "text", "anchor", "label")
+_PERCENT_COMMENT = re.compile(r"%(?![0-9A-Fa-f]{2})")  # but "%C3%81land" is a name
+_NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]+)")
+_WIDE_SPACE = re.compile("[\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
+Codes = NDArray[np.int64]
+Links = tuple[Codes, Vector | None]  # a row of (source, target) a link, and any weights
+
+
+@dataclass(frozen=True)
+class _Columns:
+    source: int = 0
+    target: int = 1
+    weight: int | None = 2
+    named: bool = False  # with a header, there may be other columns
+
+
+class _Codebook(dict[str, int]):
+    """A code for each name. Plain numbers stand for themselves, so blocks of numbers need no look-ups."""
+
+    def __init__(self) -> None:
+        self.words: list[str] = []
+
+    def __missing__(self, name: str) -> int:
+        if name.isascii() and name.isdecimal() and len(name) < 19 and (name[0] != "0" or name == "0"):
+            self[name] = code = int(name)
+        else:
+            self.words.append(name)
+            self[name] = code = -len(self.words)
+        return code
+
+
+def read_edges(path: FilePath) -> Graph:
+    book = _Codebook()
+    with open_text(path) as file:
+        head = list(islice(file, HEAD_LINES))
+        symmetric = bool(head) and head[0].startswith("%%MatrixMarket") and "symmetric" in head[0]
+        head = ["\n" if _PERCENT_COMMENT.match(line) else line for line in head]
+        separator = _clean_separator(head) if len(head) == HEAD_LINES else None
+        rows = split_rows(head if separator else chain(head, file), fits=_fits)
+        header, rows = below_heading(rows, path, columns=_SOURCES + _TARGETS + _WEIGHTS + _OTHERS, fits=_fits)
+        columns = _columns(header)
+        parts = [_by_rows(rows, columns, book, path)]
+        while len(parts[-1][0]):  # in batches, which keeps few Python objects alive
+            parts.append(_by_rows(rows, columns, book, path))
+        if separator:
+            parts.extend(_by_blocks(file, separator, columns, book, path))
+    weights = None
+    if any(values is not None for _, values in parts):
+        weights = np.concatenate([np.ones(len(ends)) if values is None else values for ends, values in parts])
+    codes = np.concatenate([ends for ends, _ in parts])
+    del parts
+    if symmetric:
+        codes, weights = np.concatenate([codes, codes[:, ::-1]]), None if weights is None else np.tile(weights, 2)
+    pages, names = _number(codes.ravel(), book.words)
+    return from_numbers(pages[0::2], pages[1::2], weights, names)
+
+
+def _fits(cells: list[str]) -> bool:
+    return len(cells) == 2 or (len(cells) == 3 and is_number(cells[2])) or (len(cells) > 2 and cells[2][:1] == "{")
+
+
+def _columns(header: list[str]) -> _Columns:
+    def find(names: Iterable[str]) -> int | None:
+        return next((header.index(name) for name in names if name in header), None)
+
+    if not header:
+        return _Columns()
+    source, target, weight = find(_SOURCES), find(_TARGETS), find(_WEIGHTS)
+    if source is None or target is None:
+        source, target = 0, 1
+    return _Columns(source, target, None if weight in (source, target) else weight, named=True)
+
+
+def _by_rows(rows: Iterator[Row], columns: _Columns, book: _Codebook, path: FilePath) -> Links:
+    """The next batch of rows."""
+    ends: list[int] = []
+    weights: dict[int, float] = {}
+    source, target, weight = columns.source, columns.target, columns.weight
+    last = max(source, target)
+    for line, cells in islice(rows, BLOCK):
+        if len(cells) > 2 and cells[2][:1] == "{" and not columns.named:  # as networkx writes a link's attributes
+            cells = cells[:2] + _NETWORKX_WEIGHT.findall(" ".join(cells[2:]))[:1]
+        if len(cells) <= last or not (cells[source] and cells[target]) or (len(cells) > 3 and not columns.named):
+            raise _misshapen(path, line, cells, columns)
+        if weight is not None and weight < len(cells) and cells[weight]:
+            try:
+                weights[len(ends) // 2] = parse_number(cells[weight])
+            except ValueError as error:
+                remedy = "" if is_number(cells[weight]) else ". Put names with spaces in quotes, or use tabs"
+                raise row_error(path, line, f"the weight {error}{remedy}") from None
+        ends += book[cells[source]], book[cells[target]]
+    values = np.ones(len(ends) // 2)
+    values[list(weights)] = list(weights.values())
+    return np.array(ends, dtype=np.int64).reshape(-1, 2), values if weights else None
+
+
+def _misshapen(path: FilePath, line: int, cells: list[str], columns: _Columns) -> SurfrankError:
+    found = sum(map(bool, cells))
+    problem = f'expected "source target [weight]", found {found} column{"s" * (found != 1)}'
+    if len(cells) > 3 and not columns.named:
+        problem += ". To keep other columns, add a header that names source and target"
+    return row_error(path, line, "the source or the target is missing" if columns.named else problem)
+
+
+def _clean_separator(head: list[str]) -> str | None:
+    """The separator of the head, if its last lines show that plain splitting gives the same cells."""
+    cells = [cells for _, cells in split_rows(head, fits=_fits)][-50:]
+    plain = ([line.rstrip("\n").split(mark) for line in head[-50:]] for mark in "\t,; ")
+    return next((mark for mark, split in zip("\t,; ", plain, strict=True) if split == cells), None)
+
+
+def _by_blocks(file: TextIO, separator: str, columns: _Columns, book: _Codebook, path: FilePath) -> Iterator[Links]:
+    line = HEAD_LINES
+    while block := file.read(BLOCK) + file.readline():
+        if block.count('"') % 2:  # a quoted cell may go on in the next lines
+            for following in islice(file, 20):
+                block += following
+                if following.count('"') % 2:
+                    break
+        links = _at_once(block, separator, columns, book)
+        if links is None:
+            rows = split_rows(chain([f"sep={separator}"], io.StringIO(block)))
+            links = _by_rows(((line + number - 1, cells) for number, cells in rows), columns, book, path)
+        yield links
+        line += block.count("\n")
+
+
+def _at_once(block: str, separator: str, columns: _Columns, book: _Codebook) -> Links | None:
+    """The links of a block whose lines are all alike, with no quotes, comments, padding or empty cells; else None."""
+    if '"' in block or "{" in block or not (block.isascii() or not _WIDE_SPACE.search(block)):
+        return None
+    block = block.removesuffix("\n") + "\n"
+    data = np.frombuffer(block.encode(), dtype=np.uint8)
+    width = block[: block.index("\n")].count(separator) + 1
+    ends = np.flatnonzero((data < 32) | (data == ord(separator)))
+    if len(ends) % width or width <= max(columns.source, columns.target) or (width > 3 and not columns.named):
+        return None
+    starts = np.concatenate([[0], ends[:-1] + 1])
+    first, lengths = data[starts].reshape(-1, width), (ends - starts).reshape(-1, width)
+    alike = (data[ends].reshape(-1, width) == list(f"{separator * (width - 1)}\n".encode())).all()
+    if (
+        not (alike and lengths.all() and (first != 32).all() and (data[ends - 1] != 32).all())
+        or ord("#") in first[:, 0]
+    ):
+        return None
+
+    def load(which: list[int] | int, kind: type) -> NDArray[np.generic]:
+        return np.loadtxt(lines, kind, comments=None, delimiter=separator, usecols=which, ndmin=2)
+
+    pair, lines = [columns.source, columns.target], block[:-1].split("\n")
+    first, lengths = first[:, pair], lengths[:, pair]
+    numeric = ((first >= ord("0") + (lengths > 1)) & (first <= ord("9")) & (lengths < 19)).all()
+    weights = None
+    if columns.weight is not None and columns.weight < width:
+        try:
+            weights = load(columns.weight, np.float64).astype(np.float64).ravel()
+        except ValueError:
+            return None
+        if not np.isfinite(weights).all():
+            return None
+    if numeric:
+        try:
+            return load(pair, np.int64).astype(np.int64, copy=False), weights
+        except ValueError:  # names that only begin like numbers
+            pass
+    cells = separator.join(lines).split(separator)
+    codes = [np.fromiter(map(book.__getitem__, cells[column::width]), np.int64, len(lines)) for column in pair]
+    return np.stack(codes, axis=1), weights
+
+
+def _number(codes: Codes, words: list[str]) -> tuple[NDArray[np.int32], list[str]]:
+    """Pages numbered in order of appearance, and their names."""
+    codes += len(words)
+    if codes.max(initial=0) < 2 * len(codes):
+        known = np.arange(codes.max() + 1)
+    else:
+        known, codes = np.unique(codes, return_inverse=True)
+    first = np.full(len(known), len(codes))
+    np.minimum.at(first, codes, np.arange(len(codes)))
+    order = np.argsort(first)[: np.count_nonzero(first < len(codes))]
+    numbers = np.empty(len(known), dtype=np.int32)
+    numbers[order] = np.arange(len(order))
+    return numbers[codes], [words[~code] if code < 0 else str(code) for code in (known[order] - len(words)).tolist()]
