@@ -129,8 +129,8 @@ def _check_fit_to_publish(store: Store, before: set[str], now: set[str], *, forc
         raise SurfrankError(f"no pages indexed: none of the {len(now):,} found has any text. {advice}")
     if 2 * len(gone := before - now) > len(before) and not force:
         raise SurfrankError(
-            f"{len(gone):,} of the {len(before):,} pages in {store.path} are gone, such as {min(gone)}, so it was left as "
-            "it was. To add a source, name the old ones too; to drop those pages, run again with --force."
+            f"{len(gone):,} of the {len(before):,} pages in {store.path} are gone, such as {min(gone)}, so it was "
+            "left as it was. To add a source, name the old ones too; to drop those pages, run again with --force."
         )
 
 

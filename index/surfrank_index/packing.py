@@ -30,7 +30,7 @@ def decompress(data: bytes) -> bytes:
 
 
 def pack_varints(values: Integers) -> tuple[bytes, Integers]:
-    """Non-negative integers at seven bits a byte, high bits first, with the top bit set on all but each one's last byte.
+    """Non-negative integers at seven bits a byte, high bits first, the top bit set on all but each one's last byte.
 
     Also returns the offset at which each ends.
     """

@@ -21,7 +21,9 @@ CREATE TABLE contents (document INTEGER PRIMARY KEY, content BLOB NOT NULL);
 CREATE TABLE outlinks (document INTEGER PRIMARY KEY, links TEXT NOT NULL);
 CREATE TABLE addresses (key INTEGER PRIMARY KEY, address TEXT NOT NULL, document INTEGER);
 CREATE TABLE link_texts (key INTEGER PRIMARY KEY, text TEXT NOT NULL);
-CREATE TABLE fates (id TEXT PRIMARY KEY, reason TEXT NOT NULL, detail TEXT NOT NULL, target TEXT NOT NULL) WITHOUT ROWID;
+CREATE TABLE fates (
+    id TEXT PRIMARY KEY, reason TEXT NOT NULL, detail TEXT NOT NULL, target TEXT NOT NULL
+) WITHOUT ROWID;
 CREATE TABLE postings (
     segment INTEGER NOT NULL, first_term TEXT NOT NULL, terms INTEGER NOT NULL, directory BLOB NOT NULL,
     counts BLOB NOT NULL, positions BLOB NOT NULL, PRIMARY KEY (segment, first_term)

@@ -1,7 +1,7 @@
 """`site:`, `lang:`, `type:` and `linkto:`, and the counts of matches by the first three."""
 
 from dataclasses import dataclass
-from os.path import commonprefix
+from itertools import takewhile
 from urllib.parse import unquote
 
 import numpy as np
@@ -93,8 +93,9 @@ def _without_scheme(url: str) -> str:
 
 
 def _root(places: list[str]) -> str:
-    shared = commonprefix(places).partition("?")[0]
-    return shared[: shared.rfind("/") + 1]
+    """The folder that all pages lie below."""
+    first, last = min(places).partition("?")[0].split("/")[:-1], max(places).split("/")[:-1]
+    return "".join(f"{name}/" for name, _ in takewhile(lambda pair: pair[0] == pair[1], zip(first, last, strict=False)))
 
 
 def _top_folders(places: list[str]) -> list[str]:
@@ -135,7 +136,8 @@ def _linking_to(corpus: Corpus, address: str) -> Mask:
     # An address outside the index. Few links lead to each, so a scan for its key finds them quickly.
     query = """
         SELECT id FROM addresses CROSS JOIN outlinks JOIN documents ON documents.key = outlinks.document
-        WHERE rtrim(address, '/') IN (?1, 'https://' || ?1, 'http://' || ?1) AND instr(links, '[' || addresses.key || ',')"""
+        WHERE rtrim(address, '/') IN (?1, 'https://' || ?1, 'http://' || ?1)
+            AND instr(links, '[' || addresses.key || ',')"""
     for (page_id,) in reader.rows(query, address.encode("utf-8", "replace").decode().rstrip("/")):
         if (number := reader.number(page_id)) is not None:
             found[number] = True

@@ -66,7 +66,8 @@ def _worse(score: float, page: int, other_score: float, other_page: int) -> bool
 def _replace_worst(scores: Array, pages: Array, size: int, score: float, page: int) -> None:
     """`scores` and `pages` are a heap with the worst entry first."""
     at = 0
-    while (child := 2 * at + 1) < size:
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
         if child + 1 < size and _worse(scores[child + 1], pages[child + 1], scores[child], pages[child]):
             child += 1
         if not _worse(scores[child], pages[child], score, page):
