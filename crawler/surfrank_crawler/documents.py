@@ -1,5 +1,6 @@
 """Documents that a source has found but not yet parsed, and their parsing on all cores."""
 
+import gc
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -80,7 +81,14 @@ def _load(path: str, limits: Limits) -> bytes:
 
 
 def _parse_batch(batch: list[Found], options: Options, limits: Limits) -> list[Event]:
-    return [parse_one(found, options, limits) for found in batch]
+    # Parsing makes millions of small objects and no cycles, so the collector would only walk them over and over.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return [parse_one(found, options, limits) for found in batch]
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def _batches(found: Iterable[Found]) -> Iterator[list[Found]]:

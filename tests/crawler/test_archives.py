@@ -45,7 +45,7 @@ def titles_by_warcio(path):
             is_html = "html" in ((http.get_header("Content-Type") if http else item.content_type) or "")
             if is_html and (not http or http.get_statuscode() == "200"):
                 soup = BeautifulSoup(item.content_stream().read(), "html.parser")
-                titles[url] = " ".join(soup.title.get_text().split())
+                titles[url] = " ".join(soup.title.get_text().split()) if soup.title else None
     return titles
 
 

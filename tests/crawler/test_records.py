@@ -16,7 +16,7 @@ from surfrank_index.page import Links, Page
 SAMPLES = {
     "jsonl": '{"id": 1, "title": "Café", "text": "kiln  oven"}\n\n{"_id": "2", "title": "", "text": "pot"}\n',
     "smart": ".I 001\n.T\nCafé\n.W\nkiln\n oven\n.N\nnote\n.I 2\n.W\npot\n",
-    "trec": "<DOC>\n<DOCNO> 1 </DOCNO>\n<HEAD>Café</HEAD><TEXT>\nkiln\noven</TEXT></DOC>\n<DOC><DOCNO>2</DOCNO>pot</DOC>",
+    "trec": "<DOC>\n<DOCNO> 1 </DOCNO>\n<HL>Café</HL><TEXT>\nkiln\noven</TEXT></DOC>\n<DOC><DOCNO>2</DOCNO>pot</DOC>",
 }
 SAVERS = {
     "clean": str.encode,

@@ -5,8 +5,8 @@ from dataclasses import replace
 from urllib.parse import unquote
 
 from surfrank_crawler.formats import encoding, html, plain
-from surfrank_crawler.formats.marked import title_line
 from surfrank_crawler.formats.targets import Address, Root, root_of
+from surfrank_crawler.formats.text import title_line
 from surfrank_crawler.limits import Limits, Refused
 from surfrank_crawler.options import Options
 from surfrank_index.page import Fate, Page

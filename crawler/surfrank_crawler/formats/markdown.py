@@ -10,8 +10,8 @@ from markdown_it import MarkdownIt
 
 from surfrank_crawler.formats import html
 from surfrank_crawler.formats.html.head import primary_language
-from surfrank_crawler.formats.marked import clean, title_line
 from surfrank_crawler.formats.targets import Address
+from surfrank_crawler.formats.text import clean, title_line
 from surfrank_crawler.limits import Limits
 from surfrank_crawler.options import Options
 from surfrank_index.page import Page

@@ -10,9 +10,9 @@ from itertools import accumulate
 import pypdfium2
 from pypdfium2 import raw
 
-from surfrank_crawler.formats.marked import clean, one_line, title_line
 from surfrank_crawler.formats.plain import first_line, links_in
 from surfrank_crawler.formats.targets import Address
+from surfrank_crawler.formats.text import clean, one_line, title_line
 from surfrank_crawler.limits import Limits, Refused
 from surfrank_index.page import Page, Section
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from surfrank_crawler.formats.marked import clean, one_line
 from surfrank_crawler.formats.targets import Address, Targets
+from surfrank_crawler.formats.text import clean, one_line
 from surfrank_index.page import Links, Page
 
 MAX_FIRST_LINE = 120  # a longer one is a paragraph, not a title

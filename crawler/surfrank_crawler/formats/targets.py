@@ -51,9 +51,12 @@ class Targets(dict[str, str]):
             self._shared.clear()
 
     def __missing__(self, href: str) -> str:
-        names_a_path = href.strip(_BLANK)[:1] not in ("", "?")
-        self[href] = self._shared[href] if names_a_path else _spell(_absolute(href, self._base, self._root), self._root)
-        return self[href]
+        if href.lstrip(_BLANK)[:1] not in ("", "?"):
+            target = self._shared[href]
+        else:  # these depend on the page's own name
+            target = _spell(_absolute(href, self._base, self._root), self._root)
+        self[href] = target
+        return target
 
 
 class _FolderTargets(dict[str, str]):

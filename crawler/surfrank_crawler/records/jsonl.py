@@ -8,7 +8,7 @@ from typing import Any
 
 from surfrank_crawler.documents import DAMAGED, place
 from surfrank_crawler.formats.html.head import primary_language
-from surfrank_crawler.formats.marked import MAX_LINK_TEXT, clean, lines, one_line, title_line
+from surfrank_crawler.formats.text import MAX_LINK_TEXT, clean, lines, one_line, title_line
 from surfrank_crawler.limits import Limits, Refused
 from surfrank_crawler.records.lines import bounded_lines
 from surfrank_crawler.urls import normalise

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from surfrank_crawler.documents import DAMAGED, place
-from surfrank_crawler.formats.marked import clean, one_line, title_line
+from surfrank_crawler.formats.text import clean, one_line, title_line
 from surfrank_crawler.limits import Limits
 from surfrank_crawler.records.lines import bounded_lines
 from surfrank_index.page import Fate, Links, Page

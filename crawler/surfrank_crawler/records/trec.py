@@ -9,8 +9,8 @@ from pathlib import Path
 from surfrank_crawler.compression import GZIP
 from surfrank_crawler.documents import DAMAGED, Document, Found, place
 from surfrank_crawler.formats import encoding, kind_of
-from surfrank_crawler.formats.marked import clean, one_line, title_line, unescape
 from surfrank_crawler.formats.plain import paragraphs
+from surfrank_crawler.formats.text import clean, one_line, title_line, unescape
 from surfrank_crawler.limits import Limits
 from surfrank_crawler.textfile import open_text
 from surfrank_crawler.urls import normalise

@@ -2,10 +2,11 @@
 
 from surfrank_crawler.formats.html.body import Body
 from surfrank_crawler.formats.html.head import read_head
+from surfrank_crawler.formats.html.links import LinkRows
 from surfrank_crawler.formats.html.regions import SHORT, divide
 from surfrank_crawler.formats.html.scan import scan
-from surfrank_crawler.formats.marked import clean, title_line
 from surfrank_crawler.formats.targets import Address, Targets
+from surfrank_crawler.formats.text import clean, title_line
 from surfrank_crawler.limits import Limits
 from surfrank_crawler.options import Options
 from surfrank_crawler.urls import join
@@ -23,7 +24,7 @@ def read(markup: str, address: Address, options: Options, limits: Limits) -> Pag
     if head.base:
         targets = Targets(_base(head.base, address), address.root)
         targets[""] = ""  # such links name a fragment of the base, but authors mean this page
-    body = Body(page, regions, targets, itself, NOFOLLOW if head.nofollow else 0)
+    body = Body(page, regions, LinkRows(page, targets, itself, NOFOLLOW if head.nofollow else 0))
     heading = min(body.sections, key=lambda section: section.level, default=None)
     if not head.title and heading and heading.level < TERM_LEVEL:
         head.title = title_line(body.text[heading.start :].partition("\n")[0])

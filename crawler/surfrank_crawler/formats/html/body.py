@@ -3,105 +3,89 @@
 import re
 from bisect import bisect_left
 
-from surfrank_crawler.formats.html.regions import HEADING, LINK, Regions, Span
+from surfrank_crawler.formats.html.links import LinkRows
+from surfrank_crawler.formats.html.regions import HEADING, Regions, Span, without
 from surfrank_crawler.formats.html.scan import Scan
 from surfrank_crawler.formats.html.tags import OPENS, closer
-from surfrank_crawler.formats.marked import BREAK, MAX_LINK_TEXT, PLACE, lay_out, one_line, unescape
-from surfrank_crawler.formats.targets import Targets
-from surfrank_index.page import IN_MENU, NOFOLLOW, TERM_LEVEL, Links, Section
+from surfrank_index.page import IN_MENU, TERM_LEVEL, Links, Section
 
 _TERM = re.compile("{0}[^{0}{1}{2}{3}1-6]*+".format(OPENS["dt"], closer(OPENS["dt"]), OPENS["dd"], closer(OPENS["dl"])))
-_PERMALINK = re.compile("[¶#§🔗⚓∞\ufe0f\ue000-\uf8ff]{1,2}")
 _LOOK_BACK = 12  # tags between a heading and an anchor that leads to it
+_INLINE = ("a", "rt", "rp")  # cutting these out doesn't end the line
 
 
 class Body:
-    def __init__(self, page: Scan, regions: Regions, targets: Targets, itself: set[str], flags: int) -> None:
-        """`itself` holds the targets that mean this page, and `flags` go on every link."""
-        self._page, self._targets, self._itself, self._flags = page, targets, itself, flags
-        self._rows: dict[tuple[str, str], int] = {}
+    def __init__(self, page: Scan, regions: Regions, rows: LinkRows) -> None:
+        self._page = page
         self._ids = [i for i, tag in page.notable if tag.id]
         self._names = [tag.id for _, tag in page.notable if tag.id]
-        self.links = Links()
-        parts = page.parts
-        parts[1::2] = [tag.filler for tag in page.tags]
-
-        places: dict[int, int] = {}  # from a tag to its link's row
-        for span in regions.kept:
-            self._add_links(span, places)
-        headings = [heading for span in regions.kept for heading in self._headings(span)]
-        for start, end in regions.menus:
-            self._add_links((start - 1, end), None)
-        self._add_embedded()
-
-        order = sorted([*places, *(heading.start for heading in headings)])
-        for i in order:
-            parts[2 * i + 1] += PLACE
-        # A region's own tags stand in for what was cut out, so a dropped block still parts the words around it.
-        marked = "".join(["".join(parts[2 * a + 2 : 2 * b + 1]) + self._edge(b) for a, b in regions.kept])
-        self.text, found = lay_out(unescape(marked))
-        offsets = dict(zip(order, found, strict=True))
-        for i, row in places.items():
-            self.links.offsets[row] = offsets[i]
-        self.sections = [Section(offsets[i], anchor, level) for i, anchor, level in headings]
         self.names = list(dict.fromkeys(name for a, b in regions.kept for name in self._ids_in(a + 1, b)))
 
-    def _edge(self, position: int) -> str:
-        tags = self._page.tags
-        return "" if position >= len(tags) or tags[position].name in ("rt", "rp") else BREAK
+        for span in regions.kept:
+            rows.add(span, 0)
+        places = list(rows.places)
+        for start, end in regions.menus:
+            rows.add((start - 1, end), IN_MENU)
+        rows.add_embedded()
 
-    def _add_links(self, span: Span, places: dict[int, int] | None) -> None:
-        parts, tags, rows, targets, itself = self._page.parts, self._page.tags, self._rows, self._targets, self._itself
-        links, flags = self.links, self._flags | (IN_MENU if places is None else 0)
-        for link in LINK.finditer(self._page.shape, span[0] + 1, span[1]):
-            start, end = link.span()
-            tag = tags[start]
-            if tag.href is None:
-                continue
-            target = targets[tag.href]
-            source = parts[2 * end] if end == start + 1 else "".join(parts[2 * start + 2 : 2 * end + 1])
-            if target in itself:
-                if (not source.isascii() or "#" in source or "&" in source) and _PERMALINK.fullmatch(_label(source)):
-                    parts[2 * start + 2 : 2 * end + 1] = [""] * (2 * (end - start) - 1)
-                continue
-            text = _label(source) or _label(" ".join([inner.text for inner in tags[start:end]]))
-            row = rows.setdefault((target, text), len(rows))
-            if row == len(links.targets):
-                links.targets.append(target)
-                links.texts.append(text)
-                links.offsets.append(-1)
-                links.flags.append(flags | tag.flags)
-                if places is not None:
-                    places[start] = row
-            elif links.flags[row] & NOFOLLOW:
-                links.flags[row] &= flags | tag.flags | IN_MENU
+        headings = [heading for span in regions.kept for heading in self._headings(span)]
+        self._pieces: list[tuple[int, int, int]] = []  # a start and an end in the page's text, and the shift to ours
+        self.text = self._cut(self._with_one_line_headings(headings), without(regions.kept, rows.permalinks))
+        self.sections = self._sections(headings)
+        offsets = self._offsets(places) + [-1] * (len(rows.flags) - len(places))
+        targets, texts = [target for target, _ in rows.flags], [text for _, text in rows.flags]
+        self.links = Links(targets, texts, offsets, list(rows.flags.values()))
 
-    def _add_embedded(self) -> None:
-        for _, tag in self._page.notable:
-            if tag.name in ("frame", "iframe", "area") and tag.href and tag.attributes:
-                key = self._targets[tag.href], _label(tag.text or tag.attributes.get("title", ""))
-                if key[0] not in self._itself and key not in self._rows:
-                    self._rows[key] = len(self._rows)
-                    self.links.targets.append(key[0])
-                    self.links.texts.append(key[1])
-                    self.links.offsets.append(-1)
-                    self.links.flags.append(self._flags | tag.flags)
+    def _cut(self, whole: str, kept: list[Span]) -> str:
+        page, pieces, size, gap = self._page, [], 0, ""
+        for before, after in kept:
+            start, end = page.at[before], page.at[after]
+            if start < end:
+                if whole[start] in " \n":
+                    gap, start = gap + whole[start], start + 1
+                if size and gap:
+                    pieces.append("\n" if "\n" in gap else " ")
+                    size += 1
+                pieces.append(whole[start:end])
+                self._pieces.append((start, end, size - start))
+                size, gap = size + end - start, ""
+            if after < len(page.tags) and page.tags[after].name in _INLINE:
+                gap = gap.replace(" ", "")[:1] or (whole[end] if whole[end : end + 1].isspace() else gap[:1])
+            else:
+                gap = "\n"
+        return "".join(pieces)
 
-    def _headings(self, span: Span) -> list[Section]:
-        """Sections that start at a tag, not yet at an offset."""
-        page, parts = self._page, self._page.parts
-        found = [(*h.span(), int(h[0][0])) for h in HEADING.finditer(page.shape, span[0] + 1, span[1])]
-        found += self._terms(span)
-        sections = []
-        for start, end, level in sorted(found):
-            anchors = self._ids_in(start, end)
-            source = "".join(parts[2 * start + 2 : 2 * end + 1])
-            if not (source[:1].isalnum() or _label(source)):
-                continue
-            if BREAK in source and end - start < 100:  # a heading is one line
-                parts[2 * start + 3 : 2 * end : 2] = [f and " " for f in parts[2 * start + 3 : 2 * end : 2]]
-            sections.append(Section(start, anchors[0] if anchors else self._anchor_before(start), level))
-        return sections
+    def _offsets(self, places: list[int]) -> list[int]:
+        """Where the first words after these rising places in the page's text are in ours."""
+        whole, offsets = self._page.text, []
+        for start, end, shift in self._pieces:
+            inside = places[len(offsets) : bisect_left(places, end)]
+            offsets += [(start if at < start else at + (whole[at] in " \n")) + shift for at in inside]
+        return offsets + [len(self.text)] * (len(places) - len(offsets))
+
+    def _headings(self, span: Span) -> list[tuple[int, int, int]]:
+        """The first tag, last tag and level of each."""
+        found = HEADING.finditer(self._page.shape, span[0] + 1, span[1])
+        return sorted([(*heading.span(), int(heading[0][0])) for heading in found] + self._terms(span))
+
+    def _with_one_line_headings(self, headings: list[tuple[int, int, int]]) -> str:
+        whole, at, pieces, done = self._page.text, self._page.at, [], 0
+        for first, last, _ in headings:
+            start, end = max(done, at[first] + 1), at[last]
+            if whole.find("\n", start, end) >= 0:
+                pieces += whole[done:start], whole[start:end].replace("\n", " ")
+                done = end
+        return "".join([*pieces, whole[done:]])
+
+    def _sections(self, headings: list[tuple[int, int, int]]) -> list[Section]:
+        at, sections = self._page.at, {}
+        ends = sorted(at[last] for _, last, _ in headings)
+        end_offsets = dict(zip(ends, self._offsets(ends), strict=True))
+        for (first, last, level), start in zip(headings, self._offsets([at[h[0]] for h in headings]), strict=True):
+            if start < end_offsets[at[last]] and (not start or self.text[start - 1] == "\n"):
+                anchors = self._ids_in(first, last)
+                sections[start] = Section(start, anchors[0] if anchors else self._anchor_before(first), level)
+        return list(sections.values())
 
     def _terms(self, span: Span) -> list[tuple[int, int, int]]:
         """Each <dt> that has or holds an id. Ids are far fewer than terms, so the search starts from them."""
@@ -122,18 +106,3 @@ class Body:
         if not before or heading - (i := self._ids[before - 1]) > _LOOK_BACK or page.size(i, heading):
             return ""
         return page.tags[i].id
-
-
-class _Labels(dict[str, str]):
-    """Maps the marked text of a link or a heading to one tidy line. Equal labels are then one string, and pickle once."""
-
-    def __missing__(self, source: str) -> str:
-        label = one_line(unescape(source).replace(BREAK, " "))[:MAX_LINK_TEXT].rstrip()
-        if len(source) < 2 * MAX_LINK_TEXT:
-            if len(self) > 30_000:
-                self.clear()
-            self[source] = label
-        return label
-
-
-_label = _Labels().__getitem__

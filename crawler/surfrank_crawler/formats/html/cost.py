@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from surfrank_crawler.formats.html.tags import CONTAINERS, RAW_TEXT, VOID, Tag, attributes_of
+from surfrank_crawler.formats.html.tags import CONTAINERS, RAW_TEXT, TAGS, VOID, Tag, attributes_of
 from surfrank_crawler.limits import Limits, Refused
 
 MAX_ATTRIBUTES = 1000
@@ -13,14 +13,15 @@ _NEVER_NESTED |= {*VOID, *RAW_TEXT}
 _CLOSES_ALL_INSIDE = {*CONTAINERS, "svg", "math", "blockquote", "pre", "select"} - {"form"}
 
 
-def check_cost(sources: list[str], tags: list[Tag], limits: Limits) -> None:
+def check_cost(sources: list[str], limits: Limits) -> None:
     """A parser searches the open elements at each tag, and reopens unclosed formatting in each block."""
     stack: list[str] = []
     opened: Counter[str] = Counter()
     formatting: dict[str, list[str]] = {name: [] for name in _FORMATTING}
     copies: Counter[str] = Counter()
     unclosed = reopenings = 0
-    for source, tag in zip(sources, tags, strict=True):
+    for source in sources:
+        tag = TAGS[source]
         if len(source) > 2 * MAX_ATTRIBUTES and _attribute_count(source, tag) > MAX_ATTRIBUTES:
             raise Refused("too complex", f"a <{tag.name[:20]}> has over {MAX_ATTRIBUTES:,} attributes")
         if tag.name in _FORMATTING:

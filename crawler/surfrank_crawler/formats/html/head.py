@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from surfrank_crawler.formats.html.scan import Scan
 from surfrank_crawler.formats.html.tags import OPENS, closer
-from surfrank_crawler.formats.marked import title_line
+from surfrank_crawler.formats.text import title_line
 
 PROMPT_SECONDS = 5  # a later refresh leaves time to read the page
 _REFRESH = re.compile(

@@ -10,6 +10,7 @@ from surfrank_crawler.formats.html.tags import OPENS, RULE, Role, closer
 LINK = re.compile(f"a[^a{closer('a')}]*+")
 HEADING = re.compile(f"[1-6][^1-6{closer('1')}-{closer('6')}]*+")
 _ARTICLE = re.compile(f"[{OPENS['article']}{OPENS['section']}]")
+_DECIDED = (Role.MAIN, Role.UNSEEN, Role.IGNORED)
 DENSE = 0.6  # the share of a menu's text that is in links
 SHORT = 300  # characters: less than a paragraph
 MAIN_SHARE = 0.2  # a <main> with less of the text than this is misplaced
@@ -29,28 +30,28 @@ def divide(page: Scan) -> Regions:
     unseen, ignored = _outermost(page, Role.UNSEEN), _outermost(page, Role.IGNORED)
     is_bare = False
     if kept := _outermost(page, Role.CHOSEN):
-        kept = _without(kept, unseen + ignored)
+        kept = without(kept, unseen + ignored)
     else:
         mains = _outermost(page, Role.MAIN)
         menus = _menus(page, mains)
-        kept = _without(whole, menus + unseen + ignored)
-        inside = _without(kept, _without(whole, mains)) if mains else []
-        if mains and _is_most(page, inside, _without(kept, mains)):
+        kept = without(whole, menus + unseen + ignored)
+        inside = without(kept, without(whole, mains)) if mains else []
+        if mains and _is_most(page, inside, without(kept, mains)):
             kept = inside
         elif not mains:
-            kept = _without(kept, _unmarked_menus(page, kept))
+            kept = without(kept, _unmarked_menus(page, kept))
         is_bare = not any(_has_prose(page, span) for span in kept)
         if is_bare and menus:  # a table of contents, then, whatever its markup says
             largest = max(menus, key=lambda span: (_within(mains, span[0]), page.size(*span)))
             if page.tags[largest[0]].name != "noscript":
-                kept = sorted(kept + _without([largest], kept + unseen + ignored))
-        kept = sorted(kept + _without(_lost_title(page, kept), kept + unseen + ignored))
-    return Regions(kept, _without(whole, kept + unseen), is_bare)
+                kept = sorted(kept + without([largest], kept + unseen + ignored))
+        kept = sorted(kept + without(_lost_title(page, kept), kept + unseen + ignored))
+    return Regions(kept, without(whole, kept + unseen), is_bare)
 
 
 def _outermost(page: Scan, role: Role) -> list[Span]:
     spans: list[Span] = []
-    for start in [i for i, tag in page.notable if tag.role is role]:
+    for start in [i for i, tag in page.roles if tag.role is role]:
         if not spans or start > spans[-1][1]:
             spans.append((start, page.end(start)))
     return spans
@@ -61,8 +62,8 @@ def _menus(page: Scan, mains: list[Span]) -> list[Span]:
     suspects: list[int] = []
     articles: list[Span] | None = None
     title = page.shape.find("1")
-    for start, tag in page.notable:
-        if tag.role in (None, Role.MAIN, Role.UNSEEN, Role.IGNORED) or (menus and start < menus[-1][1]):
+    for start, tag in page.roles:
+        if tag.role in _DECIDED or (menus and start < menus[-1][1]):
             continue
         suspects = [end for end in suspects if end > start]
         if len(suspects) >= MAX_SUSPECTS:
@@ -118,7 +119,7 @@ def _is_dense(page: Scan, span: Span, *, links: int) -> bool:
         return False
     found = [link.span() for link in LINK.finditer(page.shape, span[0] + 1, span[1])]
     sizes = [page.size(*link) for link in found if page.tags[link[0]].href is not None]
-    separators = len(sizes)
+    separators = 2 * len(sizes)  # such as " |"
     return len(sizes) >= links and sum(sizes) >= DENSE * (page.size(*span) - separators)
 
 
@@ -128,18 +129,20 @@ def _unmarked_menus(page: Scan, kept: list[Span]) -> list[Span]:
     if not heading:
         return []
     top, bottom = (-1, heading.start()), (page.shape.rfind(RULE), len(page.shape))
-    edges = _without([top], _without([top], kept)) if page.size(*top) < 10 * SHORT else []
+    edges = without([top], without([top], kept)) if page.size(*top) < 10 * SHORT else []
     if bottom[0] > heading.end() and not HEADING.search(page.shape, bottom[0]) and page.size(*bottom) < SHORT:
         edges.append(bottom)
     menus = [span for span in edges if _is_dense(page, span, links=3)]
-    return menus if any(_has_prose(page, span) for span in _without(kept, menus)) else []
+    return menus if any(_has_prose(page, span) for span in without(kept, menus)) else []
 
 
 def _is_most(page: Scan, inside: list[Span], outside: list[Span]) -> bool:
     rest = sum(page.size(*span) for span in outside)
     if rest < SHORT:
-        return not rest or any(any(map(str.strip, page.texts(*span))) for span in inside)
-    linked = sum(page.size(*link.span()) for start, end in outside for link in LINK.finditer(page.shape, start, end))
+        return not rest or any(page.size(*span) for span in inside)
+    linked = sum(
+        page.size(*link.span()) for start, end in outside for link in LINK.finditer(page.shape, start + 1, end)
+    )
     size = sum(page.size(*span) for span in inside)
     return size > MAIN_SHARE * (size + rest - linked)
 
@@ -147,10 +150,10 @@ def _is_most(page: Scan, inside: list[Span], outside: list[Span]) -> bool:
 def _has_prose(page: Scan, span: Span) -> bool:
     start = span[0]
     for heading in HEADING.finditer(page.shape, start + 1, span[1]):
-        if any(map(str.strip, page.texts(start, heading.start()))):
+        if page.size(start, heading.start()):
             return True
         start = heading.end()
-    return any(map(str.strip, page.texts(start, span[1])))
+    return page.size(start, span[1]) > 0
 
 
 def _lost_title(page: Scan, kept: list[Span]) -> list[Span]:
@@ -167,7 +170,7 @@ def _within(spans: list[Span], position: int) -> bool:
     return before > 0 and position < spans[before - 1][1]
 
 
-def _without(spans: list[Span], holes: list[Span]) -> list[Span]:
+def without(spans: list[Span], holes: list[Span]) -> list[Span]:
     """What is left of sorted, disjoint spans."""
     left = []
     pending = sorted(holes, reverse=True)

@@ -4,7 +4,7 @@ import re
 from enum import Enum, auto
 from html.entities import html5
 
-from surfrank_crawler.formats.marked import BREAK, unescape
+from surfrank_crawler.formats.text import LINE, SPACE, unescape
 from surfrank_index.page import NOFOLLOW
 
 
@@ -74,25 +74,26 @@ _NAMING_NO_TEXT = {*_DESCRIBING, *_names("body style input button textarea")}
 class Tag:
     """A plain record with slots, since a large site reads these millions of times."""
 
-    __slots__ = ("attributes", "code", "filler", "flags", "href", "id", "name", "notable", "role", "text")
+    __slots__ = ("attributes", "code", "flags", "gap", "href", "id", "name", "notable", "role", "text", "traits")
 
-    def __init__(self, name: str, code: str, filler: str = "", href: str | None = None) -> None:
+    def __init__(self, name: str, code: str, gap: int = 0, href: str | None = None, notable: bool = False) -> None:
         self.name = name
         self.code = code  # its character in the shape
-        self.filler = filler  # what stands for it in the text
+        self.gap = gap  # how it parts the text around it: 0, SPACE or LINE
         self.href = href  # less the fragment
         self.flags = 0
         self.id = self.text = ""  # the text of a <title>, or an image's alt
         self.role: Role | None = None
         self.attributes: dict[str, str] | None = None  # only of tags that describe the page
-        self.notable = False  # it has an id, a role or attributes
+        self.notable = notable  # it has an id, a role or attributes
+        self.traits = code + chr(gap) + chr(notable)  # as the compiled loop reads them
 
 
 class _Tags(dict[str, Tag]):
     """Maps what stands between < and > to its Tag."""
 
     def __missing__(self, source: str) -> Tag:
-        tag = Tag("a", "a", "", link[1]) if (link := _PLAIN_LINK(source)) else _read(source)
+        tag = Tag("a", "a", 0, link[1]) if (link := _PLAIN_LINK(source)) else _read(source)
         if len(source) < 400:
             if len(self) > 30_000:
                 self.clear()
@@ -121,17 +122,17 @@ def _read(source: str) -> Tag:
     if not start or not start[1][:1].isalpha():
         return Tag("", LEAF)
     name = start[1].lower()
-    filler = BREAK if name in BLOCKS else " " if name in SPACED else ""
+    gap = LINE if name in BLOCKS else SPACE if name in SPACED else 0
     is_leaf = name in VOID or name in RAW_TEXT or (source.endswith("/") and name not in OPENS)
     code = RULE if name == "hr" else LEAF if is_leaf else OPENS.get(name, OTHER)
     if source.startswith("/"):
-        return Tag("", LEAF if is_leaf else closer(code), filler)
+        return Tag("", LEAF if is_leaf else closer(code), gap)
     end = rest.end() if name in RAW_TEXT and (rest := _REST_OF_TAG.match(source)) else len(source)
     attributes = attributes_of(source[start.end() : end])
-    tag = Tag(name, code, filler)
-    if name not in _NAMING_NO_TEXT:
-        tag.id = attributes.get("id") or (attributes.get("name", "") if name == "a" else "")
-    tag.role = _role(name, attributes)
+    id = "" if name in _NAMING_NO_TEXT else attributes.get("id") or (attributes.get("name", "") if name == "a" else "")
+    role = _role(name, attributes)
+    tag = Tag(name, code, gap, notable=bool(id or role or name in _DESCRIBING))
+    tag.id, tag.role = id, role
     tag.text = unescape(source[end + 1 :]) if name == "title" else attributes.get("alt", "")
     href = attributes.get("src") if name in ("frame", "iframe") else attributes.get("href")
     if href is not None:
@@ -139,7 +140,6 @@ def _read(source: str) -> Tag:
         tag.flags = NOFOLLOW if _NOT_ENDORSED & {*attributes.get("rel", "").lower().replace(",", " ").split()} else 0
     if name in _DESCRIBING:
         tag.attributes = attributes
-    tag.notable = bool(tag.id or tag.role or name in _DESCRIBING)
     return tag
 
 

@@ -1,0 +1,62 @@
+"""A page's links: each pair of target and text once, and none to the page itself."""
+
+import re
+
+from surfrank_crawler.formats.html.regions import LINK, Span
+from surfrank_crawler.formats.html.scan import Scan
+from surfrank_crawler.formats.targets import Targets
+from surfrank_crawler.formats.text import MAX_LINK_TEXT, one_line
+from surfrank_index.page import IN_MENU
+
+_PERMALINK = re.compile("[ \n]?[¶#§🔗⚓∞\ufe0f\ue000-\uf8ff]{1,2}")
+
+
+class LinkRows:
+    def __init__(self, page: Scan, targets: Targets, itself: set[str], flags: int) -> None:
+        """`itself` holds the targets that mean this page, and `flags` go on every link."""
+        self._page, self._targets, self._itself, self._flags = page, targets, itself, flags
+        self.flags: dict[tuple[str, str], int] = {}  # by target and text
+        self.places: list[int] = []  # where each starts in the page's text
+        self.permalinks: list[Span] = []
+
+    def add(self, span: Span, flags: int) -> None:
+        tags, text, at = self._page.tags, self._page.text, self._page.at
+        rows, places, targets, itself = self.flags, self.places, self._targets, self._itself
+        flags |= self._flags
+        for start, end in map(re.Match.span, LINK.finditer(self._page.shape, span[0] + 1, span[1])):
+            tag = tags[start]
+            if tag.href is None:
+                continue
+            target, place = targets[tag.href], at[start]
+            if target in itself:
+                if at[end] - place < 4 and _PERMALINK.fullmatch(text, place, at[end]):
+                    self.permalinks.append((start, end))
+                continue
+            key = target, _LABELS[text[place : at[end]]] or _LABELS[" ".join([t.text for t in tags[start:end]])]
+            if key not in rows:
+                rows[key] = flags | tag.flags
+                places.append(place)
+            elif rows[key]:
+                rows[key] &= flags | tag.flags | IN_MENU  # one followable copy makes it followable
+
+    def add_embedded(self) -> None:
+        for _, tag in self._page.notable:
+            if tag.name in ("frame", "iframe", "area") and tag.href and tag.attributes:
+                target, label = self._targets[tag.href], _LABELS[tag.text or tag.attributes.get("title", "")]
+                if target not in self._itself:
+                    self.flags.setdefault((target, label), self._flags | tag.flags)
+
+
+class _Labels(dict[str, str]):
+    """Maps a link's text to one tidy line. Equal labels are then one string, which a batch's pickle holds once."""
+
+    def __missing__(self, source: str) -> str:
+        label = one_line(source)[:MAX_LINK_TEXT].rstrip()
+        if len(source) <= MAX_LINK_TEXT:
+            if len(self) > 10_000:
+                self.clear()
+            self[source] = label
+        return label
+
+
+_LABELS = _Labels()
