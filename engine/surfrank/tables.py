@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
@@ -113,7 +114,7 @@ def is_number(cell: str) -> bool:
 
 
 def _spelled_number(cell: str) -> float:
-    text = cell.replace("\u2212", "-").removeprefix("'")
+    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").removeprefix("'")
     scale = 1
     if text.startswith("(") and text.endswith(")"):
         text, scale = text[1:-1], -1
@@ -146,13 +147,16 @@ def _is_title(cells: list[str]) -> bool:
 
 def _separator(sample: list[tuple[int, str]], fits: Fits | None) -> str:
     def votes(separator: str) -> int:
-        return sum(fits(cells) if fits else len(cells) > 1 for _, cells in _split(iter(sample), separator))
+        rows = [cells for _, cells in _split(iter(sample), separator)]
+        fitting = [fits(cells) if fits else len(cells) > 1 for cells in rows]
+        heading = rows[: min(fitting.index(True), 3)] if any(fitting) else []
+        return sum(fitting) + sum(map(_is_title, heading))
 
     present = [mark for mark in _SEPARATORS[:-1] if any(mark in line for _, line in sample)]
     counts = {separator: votes(separator) for separator in (*present, " ")}
     # Spaces stand in titles and in cells too, so they must win clearly.
     most = max(counts.values())
-    return next(separator for separator, count in counts.items() if count * 3 >= most * 2 or count == most - 1 > 0)
+    return next(separator for separator, count in counts.items() if count * 3 >= most * 2)
 
 
 def _split(lines: Iterator[tuple[int, str]], separator: str) -> Iterator[Row]:

@@ -1,5 +1,6 @@
 """`surfrank judge`"""
 
+import os
 import sys
 import textwrap
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ from surfrank.cli.output import colour_wanted, print_json, printable, say
 
 if TYPE_CHECKING:
     from surfrank.evaluation.notebook import Notebook
-    from surfrank.site import Hit
+    from surfrank.query.results import Hit
 
 _FILE = click.Path(path_type=Path)
 _KEYS = "0 not relevant, 1 helps, 2 answers, 3 perfect; s skip, u undo, n next query, q quit"
@@ -132,9 +133,27 @@ def _key() -> str:
     """One of the keys on offer. The end of input quits."""
     while True:
         try:
-            key = (click.getchar() if sys.stdin.isatty() else sys.stdin.read(1)).lower() or "q"
+            key = (_keypress() if sys.stdin.isatty() else sys.stdin.read(1)).lower() or "q"
         except EOFError:
             key = "q"
         if len(key) == 1 and key in "0123sunq":
             say(key)
             return key
+
+
+def _keypress() -> str:
+    if sys.platform == "win32":
+        return click.getchar()
+    import termios
+    import tty
+
+    terminal = sys.stdin.fileno()
+    settings = termios.tcgetattr(terminal)
+    try:
+        tty.setcbreak(terminal, termios.TCSANOW)  # click.getchar would drop a key that came early
+        key = os.read(terminal, 1)
+        if key == b"\x1b":  # the codes of keys such as Delete hold digits
+            termios.tcflush(terminal, termios.TCIFLUSH)
+        return "" if key == b"\x04" else key.decode("latin-1")
+    finally:
+        termios.tcsetattr(terminal, termios.TCSANOW, settings)

@@ -1,15 +1,19 @@
 """Topics and judgments from a site's own A-Z index: a term is a query, and the pages that it points to are relevant."""
 
 import hashlib
+import os
 import re
 import urllib.request
 from collections import Counter
 from collections.abc import Callable
 from functools import cache
+from http.client import HTTPException
 from pathlib import Path
-from urllib.parse import unquote, urldefrag, urljoin, urlsplit
+from urllib.parse import unquote, urljoin, urlsplit
 
 from surfrank.evaluation.entries import Entry, index_entries
+from surfrank_crawler.formats.encoding import decode
+from surfrank_crawler.urls import normalise
 from surfrank_index.errors import SurfrankError
 
 _MAX_BYTES = 100 << 20
@@ -79,42 +83,34 @@ def _read(page: Path, root: Path | None) -> tuple[str, Locate]:
 
     @cache
     def locate(href: str) -> str | None:
-        url = urlsplit(_join(page.as_uri(), href))
+        try:
+            url = urlsplit(urljoin(page.as_uri(), href.strip()))
+        except ValueError:
+            return None
         if url.scheme != "file" or url.netloc or "%00" in url.path:
             return None
         target = Path(urllib.request.url2pathname(url.path))
         if href.startswith("/"):
             target = folder / unquote(url.path).lstrip("/")
         for candidate in (target, target / "index.html", target.parent / f"{target.name}.html"):
-            if candidate != page and candidate.is_relative_to(folder) and candidate.is_file():
+            if candidate != page and candidate.is_relative_to(folder) and os.path.isfile(candidate):
                 return candidate.relative_to(folder).as_posix()
         return None
 
-    return _decode(page.read_bytes()), locate
+    return decode(page.read_bytes(), markup=True), locate
 
 
 def _download(page: str) -> tuple[str, Locate]:
+    request = urllib.request.Request(normalise(page) or page, headers={"User-Agent": "surfrank"})
     try:
-        with urllib.request.urlopen(urllib.request.Request(page, headers={"User-Agent": "surfrank"}), timeout=30) as r:
-            content, final, charset = r.read(_MAX_BYTES), urldefrag(r.url).url, r.headers.get_content_charset()
-    except (OSError, ValueError) as error:
+        with urllib.request.urlopen(request, timeout=30) as reply:
+            html = decode(reply.read(_MAX_BYTES), reply.headers.get("Content-Type", ""), markup=True)
+            final = normalise(reply.url) or page
+    except (OSError, ValueError, HTTPException) as error:
         raise SurfrankError(f"{page}: {getattr(error, 'reason', error)}. Check the URL, or save the page.") from None
 
     def locate(href: str) -> str | None:
-        url = _join(final, href)
-        return url if url != final and urlsplit(url)[:2] == urlsplit(final)[:2] else None
+        url = normalise(href, final)
+        return url if url and url != final and urlsplit(url)[:2] == urlsplit(final)[:2] else None
 
-    return _decode(content, charset), locate
-
-
-def _join(base: str, href: str) -> str:
-    try:
-        return urldefrag(urljoin(base, href.strip())).url
-    except ValueError:
-        return ""
-
-
-def _decode(content: bytes, charset: str | None = None) -> str:
-    from bs4 import UnicodeDammit
-
-    return UnicodeDammit(content, [charset] if charset else [], is_html=True).unicode_markup or ""
+    return html, locate

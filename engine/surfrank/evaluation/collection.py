@@ -45,11 +45,11 @@ class Collection:
     def ids_among(self, pages: PageNames) -> dict[str, str]:
         return pages.resolve(name for grades in self.grades for name in grades)
 
-    def ids_in_index(self, ids: Sequence[str], urls: Sequence[str]) -> dict[str, str]:
+    def ids_in_index(self, pages: PageNames) -> dict[str, str]:
         """The id of each judged name. Relevant pages that the index lacks still count, as misses."""
-        found = self.ids_among(PageNames(ids, urls))
+        found = self.ids_among(pages)
         if not found:
-            raise self.mismatch("the index", ids[0] if ids else "")
+            raise self.mismatch("the index", pages.ids[0] if pages.ids else "")
         missing = {name: None for grades in self.grades for name in grades if grades[name] > 0 and name not in found}
         if missing:
             message = f"{len(missing)} of the relevant pages are not in the index, and count as missed: "
@@ -57,7 +57,11 @@ class Collection:
         return found
 
     def grades_by_id(self, ids: Mapping[str, str]) -> list[dict[str, int]]:
-        return [{ids.get(name, name): grade for name, grade in grades.items()} for grades in self.grades]
+        """A page that is judged under several names keeps the best grade."""
+        return [
+            {ids.get(name, name): grades[name] for name in sorted(grades, key=grades.__getitem__)}
+            for grades in self.grades
+        ]
 
     @property
     def first_name(self) -> str:

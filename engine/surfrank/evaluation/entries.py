@@ -116,7 +116,7 @@ def _outermost(items: list[_Item]) -> Iterator[_Item]:
     """Letters that head their part of the index aren't terms."""
     for item in items:
         term, hrefs = _term_and_links(item.pieces)
-        if len(item.children) > 1 and len(term) < 2 and not hrefs and _share_initial(term, item.children):
+        if len(term) < 2 and not hrefs and _share_initial(term, item.children):
             yield from item.children
         else:
             yield item
@@ -154,7 +154,7 @@ def _ends_in_locator(pieces: list[_Piece]) -> bool:
 
 def _term_and_links(pieces: list[_Piece]) -> tuple[str, list[str]]:
     """A term runs to the end of its cell or to its first locator: a link that is set off from it, or is a number."""
-    term, hrefs, ended = "", [], False
+    term, hrefs, ended = "", list[str](), False
     for text, href in pieces:
         if not href and (reference := _CROSS_REFERENCE.search(text)):
             term += "" if ended else text[: reference.start()]

@@ -112,7 +112,7 @@ def _place_models(
 ) -> dict[str, Placed]:
     for model in models.values():
         site.weights(model)  # a misspelt name fails before the others have run
-    ids = collection.ids_in_index(site.ids, site.urls)
+    ids = collection.ids_in_index(PageNames.of(site))
     grades = collection.grades_by_id(ids)
     files = dict(zip(models, run_files(Path(run_out), list(models)), strict=True)) if run_out else {}
     placed = {}

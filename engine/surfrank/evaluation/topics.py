@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterator
 
+from surfrank.evaluation.naming import whole_number
 from surfrank.tables import FilePath, below_heading, column_name, row_error, split_rows
 from surfrank_crawler.textfile import open_text
 from surfrank_index.errors import SurfrankError
@@ -41,39 +42,41 @@ def read_topics(path: FilePath, *, keep_quotes: bool = False) -> dict[str, str]:
 
 
 def topic_key(topic: str) -> str:
-    """TREC's topic 051 is its judgments' topic 51, and likewise in SMART."""
-    return topic.lstrip("0") or "0" if topic.isdecimal() else topic.replace("%20", " ")
+    """TREC's topic 051 is its judgments' topic 51, and a spreadsheet's 51.0."""
+    return whole_number(topic) or topic.replace("%20", " ")
 
 
 def _table(text: str, path: FilePath, keep_quotes: bool) -> Iterator[Topic]:
     lines = text.split("\n")
-    numbered = any(re.match(r"\W*[^\s,;]*\d[^\s,;]*[\s,;]", line) for line in lines[1:8]) and not any(
-        re.match(r"[^\W\d]+[\t,;]", line) for line in lines[3:8]
-    )
-
-    def fits(cells: list[str]) -> bool:
-        return len(cells) > 1 and " " not in cells[0] and (not numbered or bool(re.search(r"\d", cells[0])))
-
-    def has_query(cells: list[str]) -> bool:
-        return len(cells) > 1 and " " not in cells[0]
-
-    rows = split_rows((f"{line}\n" for line in lines), fits=has_query)
-    header, rows = below_heading(rows, path, columns=TOPIC_COLUMNS + _QUERY_COLUMNS, fits=fits)
+    found = split_rows((f"{line}\n" for line in lines), fits=_has_id)
+    header, below = below_heading(found, path, columns=TOPIC_COLUMNS + _QUERY_COLUMNS, fits=_is_topic)
+    rows = list(below)
     topic_at = next((header.index(name) for name in TOPIC_COLUMNS if name in header), 0)
     named = (header.index(name) for name in _QUERY_COLUMNS if name in header)
     query_at = next((position for position in named if position != topic_at), 1 if topic_at == 0 else 0)
+    ragged = len(header) <= 2 and (len(rows) < 3 or len({len(cells) for _, cells in rows}) > 1)
     for number, cells in rows:
-        if len(cells) <= max(topic_at, query_at):
-            raise row_error(path, number, 'expected "id<TAB>query", found no query')
-        line, query = lines[number - 1].strip(), cells[query_at]
-        after_id = line.removeprefix(cells[0]) if line.startswith(cells[0]) else ""
-        if "\t" in after_id.rstrip():
-            if keep_quotes and f'\t"{query}"' in line:
-                query = f'"{query}"'
-        elif len(cells) > 2 and len(header) <= 2 and query_at == 1 and after_id:
-            # Typed by hand: the separators after the first are part of the query.
-            query = query if re.match(r'\s*[,;]\s*"', after_id) else after_id.lstrip()[after_id.lstrip()[0] in ",;" :]
+        line = lines[number - 1].lstrip()
+        if len(cells) == 1 and line.rstrip(" ").endswith(("\t", ",", ";")):
+            cells.append("")  # an empty query, which finds nothing
+        if len(cells) <= max(topic_at, query_at) or not cells[topic_at]:
+            raise row_error(path, number, 'expected "id<TAB>query", found only one of them')
+        query = cells[query_at]
+        typed = re.fullmatch(r"[^\s,;]+ *([\t,;]?)(.*)", line) if query_at == 1 else None
+        if typed and typed[1] == "\t":
+            query = f'"{query}"' if keep_quotes and typed[2].strip().startswith(f'"{query}"') else query
+        elif typed and len(cells) > 2 and (not typed[1] or (ragged and not typed[2].lstrip().startswith('"'))):
+            query = typed[2].rstrip(f"{typed[1]} ")  # typed by hand, so the later separators are part of the query
         yield number, cells[topic_at], query
+
+
+def _has_id(cells: list[str]) -> bool:
+    return len(cells) > 1 and (" " not in cells[0] or bool(re.fullmatch(r"\w*\d", cells[-1])))
+
+
+def _is_topic(cells: list[str]) -> bool:
+    named = [column_name(cell) in TOPIC_COLUMNS + _QUERY_COLUMNS for cell in cells]
+    return _has_id(cells) and not named[0] and sum(named) < 2
 
 
 def _smart(text: str) -> Iterator[Topic]:

@@ -10,6 +10,7 @@ from surfrank.evaluation.collection import Collection, JudgmentSource, TopicSour
 from surfrank.evaluation.fitting import Candidates, Contests, ascent, borda
 from surfrank.evaluation.letor import read_letor
 from surfrank.evaluation.measures import Floats, Integers, Measure, Placed
+from surfrank.evaluation.naming import PageNames
 from surfrank.evaluation.scoring import DEPTH, Model, formula
 from surfrank.evaluation.significance import ALPHA, paired_p
 from surfrank.tables import FilePath
@@ -128,12 +129,13 @@ def tune(
 def gather(
     site: "Site", queries: Sequence[str], grades: Sequence[Mapping[str, int]], signals: Sequence[str], n: int
 ) -> list[Candidates]:
-    """Each query's best `n` pages with their signals, in order of id because that is how the site breaks ties."""
+    """Each query's best `n` pages with their signals. They come in order of id, which is how the site breaks ties."""
     topics = []
     for query, judged in zip(queries, grades, strict=True):
         ids, features = site.features(query, signals, n=n)
-        order = sorted(range(len(ids)), key=ids.__getitem__)
-        topics.append(Candidates(features[order], [judged.get(ids[row], 0) for row in order], list(judged.values())))
+        topics.append(
+            Candidates(features.astype(np.float64), [judged.get(page, 0) for page in ids], list(judged.values()))
+        )
     return topics
 
 
@@ -146,7 +148,7 @@ def _fit(method: str, contests: Contests, task: _Task) -> dict[str, float]:
 def _site_task(site: "Site", collection: Collection, signals: list[str], measure: Measure) -> _Task:
     current = site.weights("default")
     signals = signals or list(dict.fromkeys([*current, *(name for name in _ALWAYS_OFFERED if name in site.signals)]))
-    grades = collection.grades_by_id(collection.ids_in_index(site.ids, site.urls))
+    grades = collection.grades_by_id(collection.ids_in_index(PageNames.of(site)))
     topics = gather(site, collection.queries, grades, signals, _CANDIDATES)
 
     def score(model: Model, subset: Integers) -> Floats:
