@@ -13,6 +13,7 @@ from surfrank.cli.output import print_json, print_table, say
 if TYPE_CHECKING:
     from surfrank.links.graph import Graph
     from surfrank.links.ranking import Ranking
+    from surfrank.links.subject import Subject
     from surfrank.links.trace import Step
 
 # Spelled out so that --help imports no NumPy. A test holds them equal to the library's.
@@ -84,32 +85,32 @@ def command(
     from surfrank.links.plots import plot_trace
     from surfrank.links.subject import open_subject
 
-    if save is not None and (edges or options["start"]):
-        raise click.UsageError("--save keeps scores in the index and renews them there. Leave out --edges and --start.")
+    if save is not None and (edges or options["start"] or traced or picture):
+        raise click.UsageError("--save keeps scores in the index. Use it without --edges, --start, --trace and --plot.")
     if picture:
         check_plot(picture)
     with open_subject(db, edges) as subject:
         parameters = subject.parameters(options)
-        ranking, steps = _run(subject.graph, method, parameters, trace_top=(top or 10) if traced or picture else None)
+        ranking, steps = _run(subject, method, parameters, save, trace_top=(top or 10) if traced or picture else 0)
         if picture:
             plot_trace(steps, picture, method=method, top=top or 10)
-        if save is not None:
-            subject.save(save, method, parameters)
         _show(subject.graph, method, ranking, steps if traced else None, top, as_json)
     if save is not None:
         say(f'Saved as "{save}". Try: surfrank search --model bm25=0.8,{save}=0.2 WORDS')
 
 
 def _run(
-    graph: "Graph", method: str, parameters: dict[str, Any], *, trace_top: int | None
+    subject: "Subject", method: str, parameters: dict[str, Any], save: str | None, *, trace_top: int
 ) -> "tuple[Ranking, list[Step]]":
     """The one place that decides where and how the ranking is computed."""
     from surfrank.links.methods import rank
     from surfrank.links.trace import trace
 
     if trace_top:
-        return trace(graph, method, top=trace_top, **parameters)
-    return rank(graph, method, **parameters), []
+        return trace(subject.graph, method, top=trace_top, **parameters)
+    if save is not None and subject.site is not None:
+        return subject.site.save_scores(save, method, **parameters), []
+    return rank(subject.graph, method, **parameters), []
 
 
 def _show(graph: "Graph", method: str, ranking: "Ranking", steps: "list[Step] | None", top: int, as_json: bool) -> None:

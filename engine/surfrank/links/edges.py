@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -11,9 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surfrank.links.graph import Graph, Vector, from_numbers
-from surfrank.tables import FilePath, Row, below_heading, is_number, parse_number, row_error, split_rows
+from surfrank.tables import (
+    FilePath,
+    Fits,
+    Row,
+    below_heading,
+    column_name,
+    is_number,
+    parse_number,
+    row_error,
+    split_rows,
+)
 from surfrank_crawler.textfile import open_text
-from surfrank_index.errors import SurfrankError
+from surfrank_index.errors import SurfrankError, SurfrankWarning
 
 HEAD_LINES = 1000
 BLOCK = 1 << 22  # characters
@@ -60,10 +71,11 @@ def read_edges(path: FilePath) -> Graph:
         head = list(islice(file, HEAD_LINES))
         symmetric = bool(head) and head[0].startswith("%%MatrixMarket") and "symmetric" in head[0]
         head = ["\n" if _PERCENT_COMMENT.match(line) else line for line in head]
-        separator = _clean_separator(head) if len(head) == HEAD_LINES else None
-        rows = split_rows(head if separator else chain(head, file), fits=_fits)
+        fits = None if _names_its_columns(head) else _fits
+        separator = _clean_separator(head, fits) if len(head) == HEAD_LINES else None
+        rows = split_rows(head if separator else chain(head, file), fits=fits)
         header, rows = below_heading(rows, path, columns=_SOURCES + _TARGETS + _WEIGHTS + _OTHERS, fits=_fits)
-        columns = _columns(header)
+        columns, rows = _columns(header), rows if header else _below_labels(rows, path)
         parts = [_by_rows(rows, columns, book, path)]
         while len(parts[-1][0]):  # in batches, which keeps few Python objects alive
             parts.append(_by_rows(rows, columns, book, path))
@@ -82,6 +94,23 @@ def read_edges(path: FilePath) -> Graph:
 
 def _fits(cells: list[str]) -> bool:
     return len(cells) == 2 or (len(cells) == 3 and is_number(cells[2])) or (len(cells) > 2 and cells[2][:1] == "{")
+
+
+def _names_its_columns(head: list[str]) -> bool:
+    """Whether a header says where source and target are, so that rows may hold anything else too."""
+    rows = (set(map(column_name, cells)) for _, cells in islice(split_rows(head), 6))
+    return any(names.intersection(_SOURCES) and names.intersection(_TARGETS) for names in rows)
+
+
+def _below_labels(rows: Iterator[Row], path: FilePath) -> Iterator[Row]:
+    """Two words above rows of numbers are a header, whichever words they are."""
+    first = list(islice(rows, 20))
+    numbered = [[cell.isdecimal() for cell in cells[:2]] for _, cells in first]
+    if len(first) > 2 and numbered[0] == [False, False] and all(map(all, numbered[1:])):
+        line, cells = first.pop(0)
+        message = f'{path} line {line}: took "{" ".join(cells)[:60]}" for a header and left it out.'
+        warnings.warn(message, SurfrankWarning, stacklevel=2)
+    return chain(first, rows)
 
 
 def _columns(header: list[str]) -> _Columns:
@@ -127,9 +156,9 @@ def _misshapen(path: FilePath, line: int, cells: list[str], columns: _Columns) -
     return row_error(path, line, "the source or the target is missing" if columns.named else problem)
 
 
-def _clean_separator(head: list[str]) -> str | None:
+def _clean_separator(head: list[str], fits: Fits | None) -> str | None:
     """The separator of the head, if its last lines show that plain splitting gives the same cells."""
-    cells = [cells for _, cells in split_rows(head, fits=_fits)][-50:]
+    cells = [cells for _, cells in split_rows(head, fits=fits)][-50:]
     plain = ([line.rstrip("\n").split(mark) for line in head[-50:]] for mark in "\t,; ")
     return next((mark for mark, split in zip("\t,; ", plain, strict=True) if split == cells), None)
 

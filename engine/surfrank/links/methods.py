@@ -22,7 +22,7 @@ from surfrank.links.graph import Graph, Vector
 from surfrank.links.ranking import TOL, Callback, Ranking, Stop, check_count, dot, iterate, repeat
 from surfrank.links.rewards import Rewards, jump_vector, page_vector, reward_vector
 from surfrank.links.solvers import choose, solve
-from surfrank.links.walk import System, Walk, ratio
+from surfrank.links.walk import System, Walk, ratio, reachable
 from surfrank_index.errors import SurfrankError
 
 
@@ -227,7 +227,10 @@ def _start(graph: Graph, start: ArrayLike | None, fresh: Vector) -> Vector:
     if start is None:
         return fresh.copy()
     earlier = page_vector(graph, start, "start")
-    return np.where(np.isfinite(earlier), earlier, fresh)
+    x = np.where(np.isfinite(earlier), earlier, fresh)
+    if x[fresh == 0].any():  # an old score that no reward feeds any more would fade, but never to a cold start's 0
+        x[~reachable(graph, fresh != 0)] = 0
+    return x
 
 
 def _distribution(x: Vector, otherwise: Vector) -> Vector:

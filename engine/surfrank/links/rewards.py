@@ -11,20 +11,23 @@ from surfrank.links.graph import Graph, Vector
 from surfrank_index.errors import SurfrankError, SurfrankWarning
 
 Rewards = Mapping[Any, float] | ArrayLike
+LARGEST = 1e280  # leaves room for sums over all pages and all depths
 
 
 def reward_vector(graph: Graph, rewards: Rewards | None, default: float | None) -> Vector:
     """Rewards in page order: 1 each without any, and `default` or 0 for the pages that a mapping leaves out."""
-    if default is not None and not np.isfinite(default):
-        raise SurfrankError(f"the default reward is {default}. Give a finite number.")
+    if default is not None and not abs(default) <= LARGEST:
+        raise SurfrankError(f"the default reward is {default}. Give a finite number, of size {LARGEST:g} at most.")
     if rewards is None:
         return np.full(graph.size, 1.0 if default is None else float(default))
     if isinstance(rewards, Mapping):
         vector = _by_name(graph, rewards, default or 0.0)
     else:
         vector = page_vector(graph, rewards, "rewards")
-    if len(bad := np.flatnonzero(~np.isfinite(vector))):
-        raise SurfrankError(f"the reward of {graph.names[bad[0]]} is {vector[bad[0]]}. Give finite numbers.")
+    if len(bad := np.flatnonzero(~(np.abs(vector) <= LARGEST))):
+        raise SurfrankError(
+            f"the reward of {graph.names[bad[0]]} is {vector[bad[0]]}. Give finite numbers, of size {LARGEST:g} at most."
+        )
     return vector
 
 
@@ -38,7 +41,6 @@ def jump_vector(graph: Graph, rewards: Rewards | None, default: float | None) ->
         )
     if graph.size and not vector.any():
         raise SurfrankError("every reward is 0, so there is no page to jump to. Give at least one a positive reward.")
-    vector /= vector.max(initial=0)  # so that the sum cannot overflow
     vector /= vector.sum()
     return vector
 

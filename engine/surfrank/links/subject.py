@@ -1,6 +1,5 @@
 """What the link commands work on: an index or an edge list, seen alike."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from surfrank.evaluation.naming import PageNames
 from surfrank.links.graph import Graph, Vector
 from surfrank.links.methods import METHODS, parameters_of, rank
 from surfrank.links.values import read_values
-from surfrank_index.errors import SurfrankError, SurfrankWarning
+from surfrank_index.errors import SurfrankError
 
 if TYPE_CHECKING:
     from surfrank.site import Site
@@ -60,12 +59,6 @@ class Subject:
             else rank(self.graph, name, **{key: parameters[key] for key in keys}).scores
             for name, keys in taken.items()
         }
-
-    def save(self, name: str, method: str, parameters: dict[str, Any]) -> None:
-        """Keep a ranking that has just been shown, and whose warnings have been given."""
-        assert self.site is not None
-        with warnings.catch_warnings(action="ignore", category=SurfrankWarning):
-            self.site.save_scores(name, method, **parameters)
 
     def _values(self, path: Path) -> dict[str, float]:
         """An index knows a page by its URL and its path too, as an analytics export would name it."""

@@ -131,6 +131,15 @@ class System:
         return change, held - change
 
 
+def reachable(graph: Graph, seeds: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The seeds, and the pages that they lead to."""
+    from scipy.sparse.csgraph import dijkstra
+
+    if not seeds.any():
+        return seeds
+    return np.isfinite(dijkstra(Walk(graph).matrix.T, indices=np.flatnonzero(seeds), min_only=True))
+
+
 def ratio(top: Vector | float, bottom: Vector) -> Vector:
     """top / bottom, and 0 where bottom is 0."""
     return np.divide(top, bottom, out=np.zeros(len(bottom)), where=bottom != 0)
