@@ -2,6 +2,7 @@ import gzip
 import io
 import zipfile
 
+import brotli
 import pytest
 from bs4 import BeautifulSoup
 from hypothesis import given
@@ -44,8 +45,10 @@ def titles_by_warcio(path):
             http = item.http_headers
             is_html = "html" in ((http.get_header("Content-Type") if http else item.content_type) or "")
             if is_html and (not http or http.get_statuscode() == "200"):
-                soup = BeautifulSoup(item.content_stream().read(), "html.parser")
-                titles[url] = " ".join(soup.title.get_text().split()) if soup.title else None
+                is_brotli = http and http.get_header("Content-Encoding") == "br"  # warcio can't drive today's brotli
+                body = brotli.decompress(item.raw_stream.read()) if is_brotli else item.content_stream().read()
+                soup = BeautifulSoup(body, "html.parser")
+                titles[url] = " ".join(soup.title.get_text().split())
     return titles
 
 

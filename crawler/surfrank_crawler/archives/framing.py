@@ -103,6 +103,8 @@ class _Inflated(io.RawIOBase):
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
+        self._input = b""
+        self._start = self._fed = 0  # where this member starts in the file, and how far the file has been read
         self._restart(0)
 
     def readable(self) -> bool:
@@ -132,9 +134,7 @@ class _Inflated(io.RawIOBase):
 
     def _restart(self, start: int, pending: bytes = b"") -> None:
         self._inflater = zlib.decompressobj(16 + zlib.MAX_WBITS)
-        self._start = start  # of this member in the file
-        self._input: bytes = pending
-        self._fed: int = start + len(pending)
+        self._start, self._input, self._fed = start, pending, start + len(pending)
 
     def _next_member(self) -> int:
         position = self._file.seek(self._start + 1)

@@ -57,7 +57,8 @@ class Body:
 
     def _offsets(self, places: list[int]) -> list[int]:
         """Where the first words after these rising places in the page's text are in ours."""
-        whole, offsets = self._page.text, []
+        whole = self._page.text
+        offsets: list[int] = []
         for start, end, shift in self._pieces:
             inside = places[len(offsets) : bisect_left(places, end)]
             offsets += [(start if at < start else at + (whole[at] in " \n")) + shift for at in inside]
@@ -69,7 +70,8 @@ class Body:
         return sorted([(*heading.span(), int(heading[0][0])) for heading in found] + self._terms(span))
 
     def _with_one_line_headings(self, headings: list[tuple[int, int, int]]) -> str:
-        whole, at, pieces, done = self._page.text, self._page.at, [], 0
+        whole, at, done = self._page.text, self._page.at, 0
+        pieces: list[str] = []
         for first, last, _ in headings:
             start, end = max(done, at[first] + 1), at[last]
             if whole.find("\n", start, end) >= 0:
