@@ -188,7 +188,7 @@ def test_under_nginx_a_recrawl_downloads_only_changes_and_equals_a_fresh_index(c
         mars = root / "planets/mars.html"
         mars.write_text(mars.read_text("utf-8").replace("</p>", " <a href=pluto.html>Pluto</a></p>", 1), "utf-8")
         assert downloads() == {"/planets/mars.html", "/planets/pluto.html"}
-        monkeypatch.setattr(pipeline, "BYTES_BEFORE_WORKERS", 0)  # workers must give the same pages
+        monkeypatch.setattr(pipeline, "PAGES_WORTH_WORKERS", 0)  # workers must give the same pages
         monkeypatch.setattr(pipeline, "BATCH_PAGES", 1)
         surfrank.index(server.url, db="fresh.db")
     with surfrank.open("surfrank.db") as updated, surfrank.open("fresh.db") as fresh:

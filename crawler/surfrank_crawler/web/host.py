@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import os
+import re
 import time
 import warnings
 from datetime import UTC
@@ -28,6 +29,8 @@ BACK_OFF = 0.5  # seconds before the second try, doubled for each later one
 TRIES, TRIES_WHEN_LIMITED = 3, 6
 LONGEST_WAIT = 300
 FAILURES_BEFORE_PROBE = 8
+
+_RAW_BYTE = re.compile("[\udc80-\udcff]")  # how aiohttp spells a byte that is not UTF-8
 
 Kind = Literal["page", "robots", "sitemap", "resource"]
 
@@ -169,6 +172,9 @@ async def _receive(url: str, kind: Kind, response: aiohttp.ClientResponse, limit
     headers = {name: response.headers[name] for name in HEADERS if name in response.headers}
     if "link" in headers:
         headers["link"] = ", ".join(response.headers.getall("link"))
+    for name, value in headers.items():
+        if not value.isascii():
+            headers[name] = _RAW_BYTE.sub(lambda byte: f"%{ord(byte[0]) & 0xFF:02X}", value)
     if rules := response.headers.getall("x-robots-tag", None):
         headers["robots"] = robots_rules(rules)
     if not 200 <= response.status < 300:

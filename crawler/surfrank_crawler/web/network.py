@@ -1,6 +1,7 @@
 """The thread that fetches. It has its own event loop, so it runs on while the caller works, in a notebook too."""
 
 import asyncio
+import atexit
 import logging
 import threading
 import warnings
@@ -13,7 +14,7 @@ from surfrank_crawler.web import robots
 from surfrank_crawler.web.access import Access
 from surfrank_crawler.web.host import Host, Kind
 from surfrank_crawler.web.journal import Journal
-from surfrank_crawler.web.render import Renderer
+from surfrank_crawler.web.render import TABS, Renderer
 from surfrank_crawler.web.replies import Reply, status_fate
 from surfrank_crawler.web.robots import Robots, parse_robots
 from surfrank_crawler.web.scope import Scope, authority, origin
@@ -30,14 +31,21 @@ class Network:
         self._hosts: dict[str, Host] = {}
         self._robots: dict[str, asyncio.Task[Robots]] = {}
         self._renderer = Renderer(options, self._resource) if options.render else None
+        self._tabs = asyncio.Semaphore(min(TABS, options.concurrency or TABS))
+        self._closed = False
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="surfrank crawler", daemon=True)
         self._thread.start()
+        atexit.register(self.close)  # a crawl dropped midway is collected only after its thread has been frozen
 
     def run(self, job: Coroutine[Any, Any, Result]) -> Future[Result]:
         return asyncio.run_coroutine_threadsafe(job, self._loop)
 
     def close(self) -> None:
+        atexit.unregister(self.close)
+        if self._closed:
+            return
+        self._closed = True
         try:
             self.run(self._shut_down()).result(timeout=10)
         except TimeoutError:  # a browser that hangs must not hold up Ctrl-C
@@ -48,6 +56,12 @@ class Network:
 
     async def page(self, url: str, stored: Version | None) -> Fate | None:
         """Put the page's reply in the journal, or say why there is none."""
+        if not self._renderer:
+            return await self._page(url, stored)
+        async with self._tabs:  # taken before fetching, or a page's scripts would queue behind all the other pages
+            return await self._page(url, stored)
+
+    async def _page(self, url: str, stored: Version | None) -> Fate | None:
         if fate := (await self.robots(url)).refuses(url):
             return fate
         digest = stored.digest if stored else ""
@@ -59,7 +73,7 @@ class Network:
             if not stored or not conditions:
                 return status_fate(url, reply)
             if reply.headers.get("robots", stored.robots) != stored.robots:  # a 304 updates headers (RFC 9111, 4.3.4)
-                return await self.page(url, None)
+                return await self._page(url, None)
         if isinstance(reply, Reply) and self._renderer and "html" in reply.headers.get("content-type", "html").lower():
             reply = await self._renderer.render(url, reply)
         if isinstance(reply, Fate):

@@ -18,7 +18,7 @@ from surfrank_index.page import Event, Fate, Page, Unchanged
 
 WINDOW = 1024  # visits under way: wide, so that one slow address holds up little
 BATCH_PAGES, BATCH_BYTES = 48, 2 << 20
-BYTES_BEFORE_WORKERS = 2 << 20  # less than this is parsed before a worker has started
+PAGES_WORTH_WORKERS = 100  # fewer are parsed before a worker has started
 
 
 class Outcome(NamedTuple):
@@ -45,7 +45,6 @@ class Pipeline:
         self._fetching: deque[_Fetch] = deque()
         self._parsing: deque[_Batch] = deque()
         self._limits = web_limits()
-        self._bytes = 0
         self._batches_ahead = 1  # more once workers do the parsing
 
     def add(self, visit: Visit) -> None:
@@ -90,12 +89,11 @@ class Pipeline:
             size += len(reply.body)
             if len(replies) >= BATCH_PAGES or size >= BATCH_BYTES:
                 break
-        self._bytes += size
-        # A full batch means that fetching outruns parsing, which a polite crawl of a far site never does
-        is_full = len(replies) >= BATCH_PAGES or size >= BATCH_BYTES
-        if self._batches_ahead == 1 and is_full and self._bytes >= BYTES_BEFORE_WORKERS and self._fetching:
+        # Replies pile up when fetching outruns parsing, which a polite crawl of a far site never does
+        piled_up = 4 * len(replies) >= BATCH_PAGES or 4 * size >= BATCH_BYTES
+        if self._batches_ahead == 1 and piled_up and self.pending >= PAGES_WORTH_WORKERS:
             self._batches_ahead = 2 * workers.cores() - 1
-        if self._batches_ahead > 1 and (is_full or (replies and self._parsing)):
+        if self._batches_ahead > 1 and (piled_up or (replies and self._parsing)):
             return batch._replace(parsed=workers.pool().submit(read_replies, replies, self._options, self._limits))
         batch.parsed.set_result(read_replies(replies, self._options, self._limits))
         return batch

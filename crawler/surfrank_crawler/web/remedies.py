@@ -15,7 +15,7 @@ _REMEDIES = {
     "server error": _LATER,
     "site unavailable": _LATER,
     "timed out": "Check that the site is up, or raise --timeout.",
-    "unsupported type": "Start from an HTML page; download an archive or a record file and index it from disk.",
+    "unsupported type": "Start from a page: sitemaps are found from there, and archives are indexed from disk.",
 }
 
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 TABS = 4
 QUIET_SECONDS = 0.5  # without a request or a change of text, after which a page counts as built
 PATIENCE_SECONDS = 3  # for a page that stays empty, or never rests
+RESOURCES = 500  # that one page may load
 CACHE_BYTES = 64 << 20
 _PROGRAMS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "msedge")
 _FLAGS = (
@@ -48,6 +49,7 @@ class _Tab:
     url: str
     reply: Reply
     page: "Page"
+    deadline: asyncio.Timeout
     opened: bool = False
     loading: int = 0
     loaded: set[str] = field(default_factory=set)
@@ -62,7 +64,6 @@ class Renderer:
         if not self._program:
             raise SurfrankError("--render found no Chromium on PATH: install it, or set SURFRANK_CHROMIUM to its path.")
         self._timeout, self._fetch = options.timeout, fetch
-        self._tabs = asyncio.Semaphore(min(TABS, options.concurrency or TABS))
         self._browser: asyncio.Task[Browser] | None = None
         self._cleanup = AsyncExitStack()
         self._cache: dict[str, Reply] = {}
@@ -81,17 +82,17 @@ class Renderer:
             return reply
         self._browser = self._browser or asyncio.create_task(self._launch())
         browser = await asyncio.shield(self._browser)
-        async with self._tabs:
-            try:
-                async with await browser.new_context(service_workers="block", accept_downloads=False) as context:
-                    tab = _Tab(url, reply, await context.new_page())
+        try:
+            async with await browser.new_context(service_workers="block", accept_downloads=False) as context:
+                page = await context.new_page()
+                async with asyncio.timeout(self._timeout) as deadline:
+                    tab = _Tab(url, reply, page, deadline)
                     await context.route("**/*", lambda route: self._answer(tab, route))
-                    async with asyncio.timeout(self._timeout):
-                        return await self._read(tab)
-            except TimeoutError:
-                return Fate(url, "timed out", f"not rendered in {self._timeout:g} s", passing=True)
-            except self._playwright.Error as error:
-                return Fate(url, "rendering failed", str(error).partition("\n")[0], passing=True)
+                    return await self._read(tab)
+        except TimeoutError:
+            return Fate(url, "timed out", f"not rendered in {self._timeout:g} s", passing=True)
+        except self._playwright.Error as error:
+            return Fate(url, "rendering failed", str(error).partition("\n")[0], passing=True)
 
     async def _launch(self) -> "Browser":
         chromium = (await self._cleanup.enter_async_context(self._playwright.async_playwright())).chromium
@@ -141,12 +142,16 @@ class Renderer:
                 await route.abort("aborted")  # which, unlike other errors, leaves the document in place
 
     async def _load(self, tab: _Tab, url: str, kind: str) -> Reply | None:
+        if len(tab.loaded) >= RESOURCES:
+            return None
         tab.loading += 1
         answer = self._cache.get(url) or await self._fetch(url, tab.url)
         tab.loading -= 1
         if url not in tab.loaded:  # a page that polls one address would otherwise never rest
             tab.loaded.add(url)
             tab.last_loaded = time.monotonic()
+            with suppress(RuntimeError):  # our own politeness is not held against the page, unless it is over
+                tab.deadline.reschedule(asyncio.get_running_loop().time() + self._timeout)
         if isinstance(answer, Reply):
             if url not in self._cache and self._cached_bytes + len(answer.body) <= CACHE_BYTES:
                 self._cache[url] = answer

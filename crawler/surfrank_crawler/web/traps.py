@@ -5,8 +5,8 @@ from collections import Counter
 from typing import NamedTuple
 
 _DOUBTFUL_AFTER = 2  # barren pages in a row
-_LINES_KEPT = 16  # new lines remembered from a page, which bounds time and memory
-_VARYING = re.compile(r"(?<!\S)\S*/\S*|\b[0-9a-fA-F-]{16,}|(?<![A-Za-z\d])\d+")  # paths, session ids and numbers
+_LINES_KEPT = 8  # new lines remembered from a page, which bounds time and memory
+_VARYING = re.compile(r"^.*/.*|[0-9a-fA-F-]{16,}|(?<![A-Za-z\d])\d+")  # within a word: paths, session ids and numbers
 _STEM = re.compile(r"[^/]*//[^/]*[^?\d]*")
 
 
@@ -37,7 +37,9 @@ class Traps:
     def is_barren(self, text: str) -> bool:
         before = len(self._lines)
         for line in text.split("\n"):
-            self._lines.add(hash(_VARYING.sub("", line).replace(" ", "")))
+            self._lines.add(
+                hash("".join([word if word.isalpha() else _VARYING.sub("", word) for word in line.split()]))
+            )
             if len(self._lines) - before >= _LINES_KEPT:
                 break
         return len(self._lines) == before

@@ -20,6 +20,7 @@ class Version(NamedTuple):
     barren: bool = False
     redirect: str = ""
     nofollow: tuple[str, ...] = ()
+    via: tuple[str, ...] = ()  # the redirects that led to it
 
     def encode(self) -> str:
         return json.dumps(self, separators=(",", ":"))

@@ -6,10 +6,12 @@ from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 from surfrank_crawler.options import Known, Options
 from surfrank_crawler.urls import normalise
+from surfrank_crawler.web import versions
 from surfrank_crawler.web.access import Access
 from surfrank_crawler.web.frontier import Frontier, Visit
 from surfrank_crawler.web.journal import Journal
@@ -120,6 +122,7 @@ class _Crawl:
                 result=not (event.noindex or redirect),
                 barren=self._frontier.traps.is_barren(event.text),
                 redirect=redirect,
+                via=visit.via,
                 nofollow=tuple(sorted(set(links.targets).difference(targets))),
             )
             event = replace(event, version=version.encode())
@@ -127,6 +130,8 @@ class _Crawl:
             version = None
         elif version or self._known.version(visit.url) is not None:
             targets = self._known.targets(visit.url)
+        elif isinstance(event, Fate) and (redirect := self._former_redirects.get(visit.url, "")):
+            event = event._replace(target=redirect)
         if is_start and version and (fate := self._options.excludes(visit.url)):  # it is read for its links alone
             event, version = fate, version._replace(result=False)
         yield event
@@ -138,6 +143,13 @@ class _Crawl:
             self._frontier.note_nofollow(version.nofollow, visit.url)
             trail = self._frontier.traps.extend(trail, visit.url, version.barren)
         yield from self._frontier.follow(targets, visit.depth + 1, trail)
+
+    @cached_property
+    def _former_redirects(self) -> dict[str, str]:
+        """Where addresses led last time, so that a page outlives the passing failure of a redirect to it."""
+        ids = [id for id in self._known.ids() if id in self._scope]
+        stored = ((id, versions.decode(self._known.version(id), self._options)) for id in ids)
+        return {source: id for id, version in stored if version for source in version.via}
 
     def _read_sitemaps(self) -> Generator[Fate, None, bool]:
         """Queue what the sitemaps list. Return whether all of them could be asked."""

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 import time
 
 import pytest
@@ -56,6 +58,26 @@ def test_the_crawl_goes_on_past_a_passing_failure_but_not_past_a_deleted_page(cr
     assert crawler(site.url + "/")["/end"] == "unchanged"
     del site.routes["/hidden"]
     assert crawler(site.url + "/") == {"/": "unchanged", "/hidden": "not found"}
+
+
+def test_a_page_outlives_the_passing_failure_of_the_redirect_that_leads_to_it(crawler, serve):
+    site = serve({"/": page("home", "/a"), "/a": redirect("/a/"), "/a/": page("a")})
+    crawler(site.url + "/")
+    site.routes["/a"] = Answer("", 503)
+    assert crawler(site.url + "/") == {"/": "unchanged", "/a": "server error", "/a/": "unchanged"}
+
+
+def test_a_script_that_drops_a_crawl_midway_exits_cleanly(crawler, site):
+    script = """
+import pathlib, sys, types
+from surfrank_crawler.options import Options
+from surfrank_crawler.web import crawl
+nothing = types.SimpleNamespace(version=lambda id: None)
+events = crawl([sys.argv[1]], Options(), nothing, journal=pathlib.Path(sys.argv[2]))
+print(next(events).title)
+"""
+    done = subprocess.run([sys.executable, "-c", script, site.url, crawler.journal], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("home\n", "")
 
 
 def test_the_pages_of_one_site_that_is_down_are_kept_while_another_is_crawled(crawler, site, serve):

@@ -6,8 +6,9 @@ from surfrank_index.errors import SurfrankError, SurfrankWarning
 
 SHELL = '<!doctype html><div id="app"></div><script src="/static/app.js"></script>'
 APP = """
-if (location.pathname == "/app/old") location.replace("/app/about");
-fetch("/api" + location.pathname).then(r => r.text()).then(text => setTimeout(() => app.innerHTML = text, 100));
+fetch("/api" + location.pathname).then(answer => answer.text()).then(
+    text => setTimeout(() => app.innerHTML = text, 100),
+    () => location.replace("/app/about"));
 """
 
 
@@ -17,7 +18,7 @@ def site(serve):
         dict.fromkeys(["/app/", "/app/about", "/app/old"], SHELL)
         | {
             "/static/app.js": Answer(APP, headers={"Content-Type": "text/javascript"}),
-            "/api/app/": "<h1>Café kiln</h1><a href=old>about</a>",
+            "/api/app/": "<h1>Café kiln</h1><a href=old>about</a> <a href=z>z</a>",
             "/api/app/about": "<p>glaze</p>",
         }
     )
@@ -30,8 +31,10 @@ def test_a_page_built_by_scripts_is_marked_as_such_without_a_browser(crawler, si
 
 def test_rendering_finds_text_links_and_redirects_that_scripts_make_and_sees_new_data(crawler, site):
     needs.program("chromium", "google-chrome")
-    found = crawler(site.url + "/app/", render=True, auth="ann:hunter2")
-    assert found == {"/app/": "page", "/app/old": "redirect", "/app/about": "page"}
+    found = crawler(site.url + "/app/", render=True, auth="ann:hunter2", concurrency=1)
+    assert found == {"/app/": "page", "/app/old": "redirect", "/app/z": "not found", "/app/about": "page"}
+    # Behind all the waiting pages of a polite crawl, a page's data would come too late
+    assert site.paths().index("/api/app/old") < site.paths().index("/app/z")
     assert "Café kiln" in crawler.events["/app/"].text
     assert site.paths().count("/static/app.js") == 1
     assert all(request.headers["Authorization"] for request in site.requests)

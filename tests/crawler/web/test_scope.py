@@ -93,6 +93,15 @@ def test_redirects_name_their_target_and_loops_and_long_chains_end(crawler, serv
     ]
 
 
+def test_odd_addresses_are_requested_as_they_are_spelt(crawler, serve):
+    paths = ["/a%20b", "/caf%C3%A9", "/a%2Fb", "/q?x=a+b&y=%26", "/100%", "//twice", "/a;b=[1]"]
+    site = serve({"*": page("any"), "/moved": redirect("/caf\xe9")})
+    site.routes["/"] = page("home", "/moved", *(site.url + path for path in paths))
+    found = crawler(site.url + "/")
+    assert found == dict.fromkeys(["/", "/caf%E9", *paths], "page") | {"/moved": "redirect"}
+    assert {path.replace("//", "/") for path in paths} < set(site.paths())  # http.server drops a doubled slash
+
+
 def test_a_page_that_first_sets_a_cookie_by_redirect_is_read(crawler, serve):
     bounce = Answer("", 302, {"Location": "/", "Set-Cookie": "seen=1"})
     site = serve({"/": lambda request: page("home") if request.headers["Cookie"] == "seen=1" else bounce})
