@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import os
-import re
 import time
 import warnings
 from datetime import UTC
@@ -18,7 +17,7 @@ from surfrank_crawler.options import Options
 from surfrank_crawler.urls import normalise
 from surfrank_crawler.web.access import Access, is_loopback, proxy_for
 from surfrank_crawler.web.limits import web_limits
-from surfrank_crawler.web.replies import HEADERS, REDIRECTS, Reply, robots_rules, status_fate, unread_type
+from surfrank_crawler.web.replies import HEADERS, RAW_BYTE, REDIRECTS, Reply, robots_rules, status_fate, unread_type
 from surfrank_crawler.web.robots import ROBOTS_BYTES
 from surfrank_crawler.web.sitemaps import SITEMAP_BYTES, oversized
 from surfrank_index.errors import SurfrankWarning
@@ -29,8 +28,6 @@ BACK_OFF = 0.5  # seconds before the second try, doubled for each later one
 TRIES, TRIES_WHEN_LIMITED = 3, 6
 LONGEST_WAIT = 300
 FAILURES_BEFORE_PROBE = 8
-
-_RAW_BYTE = re.compile("[\udc80-\udcff]")  # how aiohttp spells a byte that is not UTF-8
 
 Kind = Literal["page", "robots", "sitemap", "resource"]
 
@@ -174,7 +171,7 @@ async def _receive(url: str, kind: Kind, response: aiohttp.ClientResponse, limit
         headers["link"] = ", ".join(response.headers.getall("link"))
     for name, value in headers.items():
         if not value.isascii():
-            headers[name] = _RAW_BYTE.sub(lambda byte: f"%{ord(byte[0]) & 0xFF:02X}", value)
+            headers[name] = RAW_BYTE.sub(lambda byte: f"%{ord(byte[0]) & 0xFF:02X}", value)
     if rules := response.headers.getall("x-robots-tag", None):
         headers["robots"] = robots_rules(rules)
     if not 200 <= response.status < 300:

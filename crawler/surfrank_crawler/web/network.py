@@ -128,6 +128,7 @@ class Network:
         return self._hosts[site]
 
     async def _shut_down(self) -> None:
+        self._loop.set_exception_handler(lambda loop, context: None)  # work cut short by Ctrl-C is no news
         if self._renderer:
             await self._renderer.close()
         tasks = asyncio.all_tasks() - {asyncio.current_task()}

@@ -14,6 +14,7 @@ from surfrank_index.page import NOFOLLOW, Fate, Page
 AGENT = "surfrank"
 REDIRECTS = frozenset({301, 302, 303, 307, 308})
 HEADERS = ("content-type", "date", "etag", "last-modified", "link", "location", "refresh", "retry-after")
+RAW_BYTE = re.compile("[\udc80-\udcff]")  # how Python spells a byte that is not UTF-8
 
 _UNREAD_SUFFIX = re.compile(
     r".*\.(7z|apk|avi|avif|bmp|bz2|css|deb|dmg|docx?|eot|epub|exe|flac|gif|gz|ico|iso|jar|jpe?g|mkv|mov"
@@ -33,8 +34,11 @@ class Reply(NamedTuple):
 
 
 def unicode_text(data: bytes) -> str:
-    """The text of a file that ought to be UTF-8, with or without a byte-order mark, but may be UTF-16."""
-    return data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", "replace")
+    """The text of a file that ought to be UTF-8, with or without a byte-order mark, but may be UTF-16 or Latin."""
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return data.decode("utf-16", "replace")
+    text = data.decode("utf-8-sig", "surrogateescape")
+    return RAW_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def unread_suffix(url: str) -> Fate | None:

@@ -37,6 +37,10 @@ def test_every_form_of_sitemap_gives_its_page(text, save):
     assert parse_sitemap("http://h/map", save(text)) == Sitemap([URL], [])
 
 
+def test_a_list_saved_in_a_western_code_page_gives_the_same_addresses():
+    assert parse_sitemap("http://h/map", "http://h/café".encode("cp1252")).pages == ["http://h/caf%C3%A9"]
+
+
 @given(
     st.lists(
         st.sampled_from([b"<urlset>", b"<feed ", b"<loc>", b"<link ", b"&#0;", b"\x1f\x8b", b"http:"]) | st.binary()
