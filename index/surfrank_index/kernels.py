@@ -46,7 +46,9 @@ def _announce_compiling() -> None:
         def on_start(self, started: Any) -> None:
             if not self.said and started.data["dispatcher"].py_func.__module__.startswith("surfrank"):
                 self.said = True
-                log.info("Compiling kernels for this machine. This takes some seconds, once.")
+                kept = started.data["dispatcher"].stats.cache_path is not None
+                when = "once" if kept else "at every run, until NUMBA_CACHE_DIR names a writable folder"
+                log.info("Compiling kernels for this machine. This takes some seconds, %s.", when)
 
         def on_end(self, ended: Any) -> None:
             pass

@@ -1,9 +1,12 @@
 """One index file: opening it with care, and its named values and arrays."""
 
 import json
+import os
 import sqlite3
+import stat
+import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,8 @@ from surfrank_index.packing import compress, decompress
 from surfrank_index.schema import APPLICATION_ID, current_format, migrate
 
 _PART_BYTES = 1 << 26  # well below SQLite's limit of 1 GB a value
+_HEADER = struct.Struct(">16sH10xI36xI28x")  # SQLite's: the magic text, page size, page count and application id
+_WAL = 2  # in byte 18 of that header
 
 
 class Store:
@@ -65,45 +70,71 @@ def open_store(path: Path) -> Store:
     """Open an index to read. The file is never changed: one of an older format is migrated in a temporary copy."""
     connection = connect_read_only(path)
     with explained(path):
-        if connection.execute("PRAGMA user_version").fetchone()[0] < current_format():
-            original, connection = connection, sqlite3.connect("", check_same_thread=False, isolation_level=None)
-            original.backup(connection)
-            original.close()
+        # A connection kept on a write-ahead log would shut out every writer, so that is read from a copy too.
+        if connection.execute("PRAGMA user_version").fetchone()[0] < current_format() or has_log(path, "wal"):
+            with closing(connection) as original:
+                connection = sqlite3.connect("", check_same_thread=False, isolation_level=None)
+                original.backup(connection)
             migrate(connection)
     return Store(connection, path)
 
 
 def connect_read_only(path: Path) -> sqlite3.Connection:
     """Connect to a whole index of a format that we know, or say what the file is instead."""
-    if not path.exists():
-        raise SurfrankError(f"{path}: no such index. Build one with: surfrank index URL_OR_FOLDER --db {path}")
-    if path.is_dir():
-        raise SurfrankError(f"{path} is a folder, not an index file. Name a file with --db.")
-    with path.open("rb") as file:
-        header = file.read(100)
-    if not header.startswith(b"SQLite format 3\0") or int.from_bytes(header[68:72]) != APPLICATION_ID:
-        raise SurfrankError(f"{path} is not a surfrank index, and was left alone. Name another file with --db.")
     with explained(path):
-        uri = f"{path.resolve().as_uri()}?mode=ro"
-        connection = sqlite3.connect(uri, uri=True, check_same_thread=False, isolation_level=None)
+        header, uri = _checked_header(path), path.resolve().as_uri()
+        if has_log(path, "journal"):  # another program may have died in a write, which only a writer can roll back
+            with closing(sqlite3.connect(f"{uri}?mode=rw", uri=True)) as connection:
+                connection.execute("PRAGMA user_version")
+        # In WAL mode even a reader makes files beside the index, unless told that the index holds everything.
+        whole = header[18] == _WAL and not has_log(path, "wal")
+        connection = sqlite3.connect(
+            f"{uri}?mode=ro&immutable={whole:d}", uri=True, check_same_thread=False, isolation_level=None
+        )
         try:
-            _check(connection, path)
+            _check_format(connection, path)
         except BaseException:
             connection.close()
             raise
     return connection
 
 
-def _check(connection: sqlite3.Connection, path: Path) -> None:
-    version, pages, page_size = (
-        connection.execute(f"PRAGMA {name}").fetchone()[0] for name in ("user_version", "page_count", "page_size")
-    )
+def has_log(path: Path, kind: str) -> bool:
+    """Whether another program has left changes in a "wal" or a "journal". We write neither."""
+    try:
+        return Path(f"{path.resolve()}-{kind}").stat().st_size > 0
+    except OSError:
+        return False
+
+
+def _checked_header(path: Path) -> bytes:
+    try:
+        if not stat.S_ISREG(mode := path.stat().st_mode):
+            kind = "a folder" if stat.S_ISDIR(mode) else "a device or a pipe"
+            raise SurfrankError(f"{path} is {kind}, not an index file. Name a file with --db.")
+        with path.open("rb") as file:  # the size comes from this very file, as a new index may take its name meanwhile
+            header, size = file.read(_HEADER.size), os.fstat(file.fileno()).st_size
+    except (FileNotFoundError, NotADirectoryError):
+        raise SurfrankError(
+            f"{path}: no such index. Build one with: surfrank index URL_OR_FOLDER --db {path}"
+        ) from None
+    except OSError as error:
+        raise SurfrankError(f"{path} can't be read: {error.strerror}. Mend that, or name another with --db.") from error
+    magic, page_size, pages, application = _HEADER.unpack(header.ljust(_HEADER.size, b"\0"))
+    if magic != b"SQLite format 3\0" or (application != APPLICATION_ID and size >= _HEADER.size):
+        raise SurfrankError(f"{path} is not a surfrank index, and was left alone. Name another file with --db.")
+    whole_size = max(pages * (65536 if page_size == 1 else page_size), _HEADER.size)
+    if size < whole_size and not (has_log(path, "wal") or has_log(path, "journal")):
+        raise sqlite3.DatabaseError("it is cut short")
+    return header.ljust(_HEADER.size, b"\0")
+
+
+def _check_format(connection: sqlite3.Connection, path: Path) -> None:
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
     if version > current_format():
         raise SurfrankError(
             f"{path} has format {version}, from a newer surfrank; this one reads up to {current_format()}. Upgrade it."
         )
-    if path.stat().st_size < pages * page_size and not Path(f"{path.resolve()}-wal").exists():
-        raise sqlite3.DatabaseError("it is cut short")
 
 
 @contextmanager
