@@ -1,13 +1,134 @@
-"""Hits in a terminal."""
+"""Hits in a terminal. A one-shot search imports this, so it draws with click alone."""
+
+import re
+import shutil
+import sys
+import unicodedata
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
 
 import click
 
-from surfrank.cli.output import printable
-from surfrank.query.results import Results
+from surfrank.cli.output import colour_wanted, printable, say
+
+if TYPE_CHECKING:
+    from surfrank.query.results import Hit, Results
+
+_WIDEST = 110
+_LOOKALIKES = dict(zip("‘’“”–—−›×", "''\"\"--->x", strict=True))
 
 
-def print_results(results: Results) -> None:
+def print_results(results: "Results", *, more: str = "") -> None:
+    """The hits on stdout and their count on stderr. `more` is what the user types for the next ones."""
+    if results.corrected:
+        write(f"Showing results for {styled(results.corrected, bold=True)}\n")
     for hit in results:
-        click.echo(printable(f"{hit.rank}. {hit.title}"))
-        click.echo(printable(f"   {hit.url or hit.id}"))
-        click.echo(printable(f"   {hit.snippet}"))
+        print_hit(hit)
+    pages = f"{results.total:,} page{'s' * (results.total != 1)}"
+    if not results.total:
+        say("No page matches.")
+    elif len(results) in (0, results.total):
+        say(f"{pages} match{'es' * (results.total == 1)}.")
+    else:
+        onward = f" For more: {more}" if more and results[-1].rank < results.total else ""
+        say(f"{results[0].rank:,} to {results[-1].rank:,} of {pages}.{onward}")
+
+
+def print_hit(hit: "Hit") -> None:
+    number = f"{hit.rank:>2}. "
+    section = styled(f" › {hit.section}") if hit.section and hit.section != hit.title else ""
+    lines = [_link(hit.url, styled(hit.url or hit.id, fg="green")), *_snippet(hit, len(number)), *_explanation(hit)]
+    write(f"\n{' ' * len(number)}".join([f"{number}{styled(hit.title, bold=True)}{section}", *lines]) + "\n")
+
+
+def styled(text: str, **style: Any) -> str:
+    """Outside text made harmless, and in colour where that is wanted."""
+    return click.style(printable(text), **style) if style and text and colour_wanted() else printable(text)
+
+
+def write(line: str) -> None:
+    """A line on stdout, with a stand-in for each character that its encoding lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    if not _fits(line, encoding):
+        line = "".join(character if _fits(character, encoding) else _stand_in(character) for character in line)
+    click.echo(line)
+
+
+def is_openable(url: str) -> bool:
+    """A record file may give a page any URL, and other schemes run scripts or programs."""
+    return url.lower().startswith(("http://", "https://", "file:///"))
+
+
+def _fits(text: str, encoding: str) -> bool:
+    try:
+        text.encode(encoding)
+    except UnicodeEncodeError:
+        return False
+    return True
+
+
+def _stand_in(character: str) -> str:
+    bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _LOOKALIKES.get(character) or bare or "?"
+
+
+def _link(url: str, label: str) -> str:
+    """An OSC 8 hyperlink. Terminals that lack them show the label."""
+    if not (colour_wanted() and is_openable(url)):
+        return label
+    target = quote(printable(url), safe="%/:?#[]@!$&'()*+,;=")
+    return f"\x1b]8;;{target}\x1b\\{label}\x1b]8;;\x1b\\"
+
+
+def _snippet(hit: "Hit", indent: int) -> Iterator[str]:
+    """Wrapped for a person, and on one line for a pipe."""
+    text = printable(hit.snippet)
+    width = min(shutil.get_terminal_size().columns - 1, _WIDEST) - indent if sys.stdout.isatty() else sys.maxsize
+    for start, end in _wrapped(text, max(width, 20)):
+        line, done = "", start
+        for first, last in hit.highlights:
+            if (first := max(first, done)) < (last := min(last, end)):
+                line += text[done:first] + styled(text[first:last], bold=True, fg="yellow")
+                done = last
+        yield (line + text[done:end]).rstrip()
+
+
+def _wrapped(text: str, width: int) -> Iterator[tuple[int, int]]:
+    """The start and end of each line. It breaks after a space, or anywhere in a word too long for a line."""
+    start = used = 0
+    for word in re.finditer(r"(\S+)\s*", text):
+        if used and used + sum(map(_columns, word[1])) > width:
+            yield start, word.start()
+            start, used = word.start(), 0
+        for at, character in enumerate(word[0], word.start()):
+            if used + _columns(character) > width and not character.isspace():
+                yield start, at
+                start, used = at, 0
+            used += _columns(character)
+    if used:
+        yield start, len(text)
+
+
+def _columns(character: str) -> int:
+    if unicodedata.category(character) in ("Mn", "Me", "Cf"):
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
+
+
+def _explanation(hit: "Hit") -> Iterator[str]:
+    if not hit.explanation:
+        return
+    rows = [
+        ("signal", "raw", "normalised", "weight", "share"),
+        *(
+            (t.signal, f"{t.raw:.4g}", f"{t.normalised:.4f}", f"{t.weight:g}", f"{t.value:.4f}")
+            for t in hit.explanation
+        ),
+        ("score", "", "", "", f"{hit.score:.4f}"),
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = [row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]
+        style = {"dim": True} if row is rows[0] else {"bold": True} if row is rows[-1] else {}
+        yield "  " + styled("  ".join(cells), **style)

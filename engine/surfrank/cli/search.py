@@ -1,33 +1,94 @@
 """`surfrank search`."""
 
+import re
+import sys
 from pathlib import Path
 
 import click
 
 import surfrank
+from surfrank.cli.completion import complete_model
 from surfrank.cli.hits import print_results
 from surfrank.cli.options import db_option, json_option
-from surfrank.cli.output import print_json
+from surfrank.cli.output import print_json, say
 
 
-@click.command("search", context_settings={"ignore_unknown_options": True})
+class _QueryCommand(click.Command):
+    """Only our own options, spelt exactly, are options. Click would find `-n` in `-nostdlib`, and `-h` in `-lh`."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        options = [option for option in self.get_params(ctx) if isinstance(option, click.Option)]
+        takes_value = {name: not option.is_flag for option in options for name in option.opts + option.secondary_opts}
+        ours: list[str] = []
+        words: list[str] = []
+        left = args[::-1]
+        while left and (arg := left.pop()) != "--":
+            if takes_value.get(arg):
+                if not left:
+                    return super().parse_args(ctx, [*ours, arg])  # for click to say what is missing
+                ours += [arg, left.pop()]
+            elif arg in takes_value or takes_value.get(arg.partition("=")[0]) or re.fullmatch(r"-n[0-9]+", arg):
+                ours.append(arg)
+            else:
+                words.append(arg)
+                if arg.startswith("--") and not ctx.resilient_parsing:
+                    _note_near_miss(arg, list(takes_value))
+        try:
+            return super().parse_args(ctx, [*ours, "--", *words, *left[::-1]])
+        except click.BadParameter as error:
+            error.message += " To search for an option's name, put -- before the query."
+            raise
+
+
+def _note_near_miss(word: str, options: list[str]) -> None:
+    from difflib import get_close_matches
+
+    for option in get_close_matches(word.partition("=")[0], options, n=1, cutoff=0.8):
+        say(f"{word} is searched as text. Did you mean the option {option}?")
+
+
+@click.command("search", cls=_QueryCommand)
 @click.argument("query", nargs=-1)
 @db_option
-@click.option("-n", type=click.IntRange(0), default=10, show_default=True, help="How many hits to show.")
-@click.option("--model", default="default", show_default=True, help="A name, or a formula: bm25=0.8,rlrank=0.2.")
+@click.option("-n", type=click.IntRange(0), default=10, show_default=True, metavar="N", help="How many hits to show.")
+@click.option("--offset", type=click.IntRange(0), default=0, metavar="N", help="Skip this many of the best.")
+@click.option(
+    "--model",
+    default="default",
+    show_default=True,
+    metavar="MODEL",
+    shell_complete=complete_model,
+    help="A name, or a formula: bm25=0.8,rlrank=0.2.",
+)
 @click.option("--explain", is_flag=True, help="Show what each signal adds to each score.")
-@click.option("--correct/--no-correct", default=True, help="Mend a word that no page holds.")
+@click.option("--correct/--no-correct", default=True, help="Mend a word that no page holds.  [default: correct]")
 @json_option
-def command(query: tuple[str, ...], db: Path, n: int, model: str, explain: bool, correct: bool, as_json: bool) -> None:
-    """Search the index. With no QUERY, open a prompt.
+def command(
+    query: tuple[str, ...], db: Path, n: int, offset: int, model: str, explain: bool, correct: bool, as_json: bool
+) -> None:
+    """Search the index, once or at a prompt.
+
+    With no QUERY, open the prompt, or answer piped input a query a line. A query may hold "a phrase", +must, -not, AND,
+    OR, parentheses, prefix*, title:, site:, lang:, type: and linkto:. Whatever is not one of the options below is part
+    of the query, as is everything after --.
 
     \b
     Example:
       surfrank search vacuum freeze
+      surfrank search '"write ahead log"' -replication --explain -n 3
+      surfrank search -- grep -n
+      surfrank search --json < queries.txt
     """
+    if as_json and not query and sys.stdin.isatty():
+        raise click.UsageError("--json needs a QUERY, or piped input with a query a line.")
     with surfrank.open(db) as site:
-        results = site.search(" ".join(query), n=n, model=model, explain=explain, correct=correct)
+        if not query:
+            from surfrank.cli.prompt import Prompt
+
+            Prompt(site, n=n, offset=offset, model=model, explain=explain, correct=correct).run(as_json=as_json)
+            return
+        results = site.search(" ".join(query), n=n, offset=offset, model=model, explain=explain, correct=correct)
     if as_json:
         print_json(results.to_dict())
     else:
-        print_results(results)
+        print_results(results, more=f"--offset {offset + n}")

@@ -1,0 +1,206 @@
+"""The prompt of `surfrank search`: each line is a query, or a command about the last one's hits."""
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import click
+
+from surfrank.cli.completion import finish_formula, model_names
+from surfrank.cli.hits import is_openable, print_hit, print_results, styled, write
+from surfrank.cli.output import say
+from surfrank.cli.prompt_pipe import piped_lines
+from surfrank.query.results import Hit, Results
+from surfrank.site import Site, prepare
+from surfrank_index.errors import SurfrankError
+
+COMMANDS = {
+    ":more": ("", "the next hits"),
+    ":open": ("N", "open hit N in the browser"),
+    ":explain": ("N", "what each signal adds to hit N's score"),
+    ":similar": ("N", "pages like hit N"),
+    ":model": ("NAME", "rank by this model or formula; alone, list the models"),
+    ":help": ("", "this list"),
+    ":quit": ("", "leave, as Ctrl-D does"),
+}
+_KEYS_AND_SYNTAX = """
+Tab completes a word, Up and Ctrl-R recall queries, and Ctrl-C clears the line.
+Queries: "a phrase"  +must  -not  AND  OR  ( )  prefix*
+         title:word  site:folder/  lang:en  type:pdf  linkto:page.html
+"""
+
+
+@dataclass
+class Prompt:
+    site: Site
+    n: int = 10
+    offset: int = 0
+    model: str = "default"
+    explain: bool = False
+    correct: bool = True
+    keeps_history: bool = True
+    _query: str | None = None  # what the listed hits answer,
+    _like: str | None = None  # or the page that they resemble
+    _listed: dict[int, Hit] = field(default_factory=dict)
+
+    def run(self, *, as_json: bool = False) -> None:
+        self.site.weights(self.model)  # a wrong --model fails once, and not at every line
+        if as_json:
+            self._answer_as_json(piped_lines())
+        elif sys.stdin.isatty():
+            self._converse()
+        else:
+            self._answer_piped(piped_lines())
+
+    def _converse(self) -> None:
+        from surfrank.cli.prompt_editor import line_editor
+
+        prepare(self.site)
+        pages = len(self.site.ids)
+        say(f"Search {pages:,} page{'s' * (pages != 1)}. :help lists the commands, and Ctrl-D leaves.")
+        with line_editor(self._completions, keeps_history=self.keeps_history) as read_line:
+            while True:
+                try:
+                    self._answer(read_line("search> " if self.model == "default" else f"{self.model}> "))
+                except SurfrankError as error:
+                    say(f"error: {error}")
+                except KeyboardInterrupt:
+                    continue
+                except EOFError:
+                    return
+
+    def _answer_piped(self, lines: Iterable[str]) -> None:
+        failed = False
+        for line in lines:
+            write(styled(f"> {line}", bold=True))
+            try:
+                self._answer(line)
+            except SurfrankError as error:
+                say(f"error: {error}")
+                failed = True
+            except EOFError:
+                break
+        if failed:
+            raise click.exceptions.Exit(1)
+
+    def _answer_as_json(self, queries: Iterable[str]) -> None:
+        """One array, as --json is always one document, with each answer on its own line as soon as it is known."""
+        opening = "["
+        for query in queries:
+            click.echo(opening + json.dumps(self._search(query, self.offset).to_dict(), allow_nan=False))
+            opening = ","
+        click.echo("[]" if opening == "[" else "]")
+
+    def _answer(self, line: str) -> None:
+        word, argument = [*line.strip().split(None, 1), "", ""][:2]
+        if word in COMMANDS or word == ":q":  # other words with a colon, such as :hover, are queries
+            self._commands()[word](argument)
+        elif word:
+            self._query, self._like = line.strip(), None
+            self._list_afresh()
+
+    def _commands(self) -> dict[str, Callable[[str], None]]:
+        return {
+            ":more": self._more,
+            ":open": self._open,
+            ":explain": self._explain,
+            ":similar": self._similar,
+            ":model": self._model,
+            ":help": _help,
+            ":quit": _quit,
+            ":q": _quit,
+        }
+
+    def _completions(self, text: str) -> list[str]:
+        """Whole lines that `text` may become."""
+        if named := re.fullmatch(r"(:model +)(.*)", text):
+            return [named[1] + formula for formula in finish_formula(named[2], model_names(self.site))]
+        if text.startswith(":"):
+            return [name for name in COMMANDS if name.startswith(text)]
+        return self.site.suggest(text)
+
+    # Listing hits
+
+    def _search(self, query: str, offset: int) -> Results:
+        return self.site.search(
+            query, n=self.n, offset=offset, model=self.model, explain=self.explain, correct=self.correct
+        )
+
+    def _list_afresh(self) -> None:
+        self._listed = {}
+        self._list(0 if self._like else self.offset)
+
+    def _list(self, offset: int) -> None:
+        if self._like:
+            results = self.site.similar(self._like, n=offset + self.n)
+            del results[:offset]
+        else:
+            results = self._search(self._query or "", offset)
+        if self._listed and not results:
+            say("There are no more.")
+            return
+        self._listed |= {hit.rank: hit for hit in results}
+        print_results(results, more=":more")
+
+    def _hit(self, number: str) -> Hit:
+        if not self._listed:
+            raise SurfrankError("no hits are listed. Search for something first.")
+        first, last = min(self._listed), max(self._listed)
+        for rank, hit in self._listed.items():
+            if str(rank) == (number or str(first)):
+                return hit
+        raise SurfrankError(f'no hit is numbered "{number}". Choose from {first} to {last}.')
+
+    # Commands
+
+    def _more(self, _: str) -> None:
+        self._hit("")
+        self._list(max(self._listed))
+
+    def _open(self, number: str) -> None:
+        import webbrowser
+
+        hit = self._hit(number)
+        if not is_openable(hit.url):
+            raise SurfrankError(f"{hit.id} has no web or file address to open.")
+        write(styled(hit.url))
+        if sys.stdin.isatty() and not webbrowser.open(hit.url):
+            say("No browser was found. Name one in BROWSER, or copy the address.")
+
+    def _explain(self, number: str) -> None:
+        hit = self._hit(number)
+        if self._like:
+            raise SurfrankError("these hits were found by :similar, and no model scored them. Search first.")
+        query, place = self._query or "", hit.rank - 1
+        found = self.site.search(query, n=1, offset=place, model=self.model, explain=True, correct=self.correct)
+        if not found or found[0].id != hit.id:
+            raise SurfrankError("the index has changed since that search. Search again.")
+        print_hit(found[0])
+
+    def _similar(self, number: str) -> None:
+        hit = self._hit(number)
+        write(f"Pages like {styled(hit.title, bold=True)}\n")
+        self._like = hit.id
+        self._list_afresh()
+
+    def _model(self, model: str) -> None:
+        weights = self.site.weights(model or self.model)
+        self.model = model or self.model
+        write(styled(f"{self.model} is {','.join(f'{name}={weight:g}' for name, weight in weights.items())}") + "\n")
+        if not model:
+            write(styled(f"Models and signals: {', '.join(model_names(self.site))}") + "\n")
+        elif self._query is not None:
+            self._like = None
+            self._list_afresh()
+
+
+def _help(_: str) -> None:
+    for name, (argument, purpose) in COMMANDS.items():
+        write(f"{styled(f'{name} {argument}'.ljust(13), bold=True)}{purpose}")
+    write(_KEYS_AND_SYNTAX)
+
+
+def _quit(_: str) -> None:
+    raise EOFError
