@@ -1,0 +1,37 @@
+# Each target sets up what it needs in .venv, from only Python 3.11+ and make.
+
+PYTHON ?= python3
+BIN := .venv/bin
+EXTRAS := dev,plot,semantic,browser,spark
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+
+.PHONY: demo test lint clean
+
+demo: .venv/base.done
+	@$(BIN)/surfrank demo
+
+test: .venv/extras.done
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
+
+lint: .venv/extras.done
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+clean:
+	rm -rf .venv dist .mypy_cache .pytest_cache .ruff_cache .hypothesis
+
+.venv/python.done:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "surfrank needs Python 3.11 or newer. Name one, as in: make demo PYTHON=python3.12" >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+	@touch $@
+
+.venv/base.done: .venv/python.done pyproject.toml
+	$(INSTALL) .
+	@touch $@
+
+.venv/extras.done: .venv/python.done pyproject.toml
+	$(INSTALL) ".[$(EXTRAS)]"
+	@touch $@ .venv/base.done
