@@ -1,0 +1,39 @@
+"""`surfrank serve`."""
+
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+import surfrank
+from surfrank.cli.options import db_option
+from surfrank.cli.output import say
+
+
+@click.command("serve")
+@db_option
+@click.option("--host", default="127.0.0.1", show_default=True, help="Where to listen: 0.0.0.0 is everywhere.")
+@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes any free port.")
+@click.option("--allow-origin", "origins", multiple=True, metavar="URL", help="A site that may show the search box.")
+@click.option("--allow-host", "hosts", multiple=True, metavar="NAME", help="A name to answer to, behind a proxy.")
+def command(db: Path, host: str, port: int, origins: tuple[str, ...], hosts: tuple[str, ...]) -> None:
+    """Serve a search page, a JSON API and a search box for your site.
+
+    The server only reads, and picks up a new index by itself.
+
+    \b
+    Example:
+      surfrank serve
+      surfrank serve --port 8080 --allow-origin https://docs.example.org
+    """
+    from surfrank.site import prepare
+    from surfrank.web.server import create_server, listen, url_of
+
+    with surfrank.open(db) as site, listen(host, port) as listener, suppress(KeyboardInterrupt):
+        server = create_server(site, listener, origins=origins, hosts=hosts)
+        prepare(site)
+        say(f"Serving {db} at {url_of(listener)} (Ctrl-C stops).")
+        if not sys.stdout.isatty():
+            click.echo(url_of(listener))
+        server.run([listener])

@@ -1,0 +1,43 @@
+"""The JSON routes."""
+
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+
+from surfrank.site import Site, reading
+from surfrank.web import parameters, refining
+
+
+def search(site: Site, request: Request) -> Response:
+    given = request.query_params
+    results = refining.search(
+        site,
+        parameters.query(given),
+        filters={},
+        prefix=parameters.flag(given, "prefix"),
+        n=parameters.HITS.read(given),
+        offset=parameters.OFFSET.read(given),
+        model=parameters.model(site, given),
+        explain=parameters.flag(given, "explain"),
+        facets=parameters.flag(given, "facets"),
+        correct=parameters.flag(given, "correct", default=True),
+    )
+    return JSONResponse(results.to_dict())
+
+
+def suggest(site: Site, request: Request) -> Response:
+    query, suggestions = _suggestions(site, request)
+    return JSONResponse({"query": query, "suggestions": suggestions})
+
+
+def suggest_to_browser(site: Site, request: Request) -> Response:
+    return JSONResponse(_suggestions(site, request), media_type="application/x-suggestions+json")
+
+
+def health(site: Site, request: Request) -> Response:
+    with reading(site) as corpus:
+        return JSONResponse({"status": "ok", "pages": corpus.size, "indexed": corpus.reader.get("indexed")})
+
+
+def _suggestions(site: Site, request: Request) -> tuple[str, list[str]]:
+    query = parameters.query(request.query_params)
+    return query, site.suggest(query, n=parameters.SUGGESTIONS.read(request.query_params))

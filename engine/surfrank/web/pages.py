@@ -1,0 +1,56 @@
+"""The search page, and its description for browsers."""
+
+from dataclasses import replace
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from surfrank.query import models
+from surfrank.query.corpus import Corpus
+from surfrank.query.signals import offered
+from surfrank.site import Site, reading
+from surfrank.web import refining
+from surfrank.web.choices import read_choices
+from surfrank.web.home import site_name
+from surfrank.web.layout import TEMPLATES, render
+from surfrank.web.listing import listing
+
+_SUGGESTIONS = 5
+_LONGEST_SHORT_NAME = 16  # as OpenSearch lays down
+
+
+def search_page(site: Site, request: Request) -> Response:
+    choices = read_choices(site, request.query_params)
+    unfinished = choices.prefix and refining.completion(site, choices.q) is not None
+    completions = site.suggest(choices.q, n=_SUGGESTIONS + 1) if choices.prefix else []
+    choices = replace(choices, prefix=unfinished)
+    with reading(site) as corpus:
+        name, size = site_name(corpus), corpus.size
+        names = corpus.keep("model choices", lambda: _usable_models(corpus))
+    return render(
+        request,
+        "search.html",
+        choices=choices,
+        listing=listing(site, choices) if choices.q.strip() else None,
+        suggestions=[text for text in completions if text.lower() != choices.q.lower()][:_SUGGESTIONS],
+        models=list(dict.fromkeys(filter(None, [*names, choices.model, choices.compare]))),
+        name=name,
+        size=size,
+    )
+
+
+def opensearch(site: Site, request: Request) -> Response:
+    with reading(site) as corpus:
+        name = site_name(corpus) or "surfrank"
+    template = TEMPLATES.get_template("opensearch.xml")
+    base = str(request.base_url).removesuffix("/") + request.headers.get("x-forwarded-prefix", "").rstrip("/")
+    xml = template.render(name=name, short_name=name[:_LONGEST_SHORT_NAME].strip(), base=base)
+    return Response(xml, media_type="application/opensearchdescription+xml")
+
+
+def _usable_models(corpus: Corpus) -> list[str]:
+    """Named models first, then the signals that make sense alone."""
+    usable = {name for name, signal in offered(corpus).items() if not signal.unavailable}
+    named = [name for name, weights in models.named(corpus).items() if usable.issuperset(weights)]
+    alone = [name for name, signal in offered(corpus).items() if name in usable and signal.closeness is None]
+    return named + [name for name in alone if not name.startswith(("log_", "rank_"))]
