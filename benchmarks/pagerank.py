@@ -3,8 +3,9 @@
     python -m benchmarks.pagerank [--db FILE]... [--edges FILE]...
 
 Every library starts from its own graph type, built beforehand, and all that it does after that is timed. The error is
-measured against SciPy power iteration run to the limit of floating point. A library with a tolerance gets about the
-loosest that reaches the target; igraph has none. Times are the best of several rounds in which the libraries take turns.
+measured against SciPy power iteration run to the limit of floating point; that of RL Rank and reinforcement
+ranking is relative, and against our own power iteration. A library with a tolerance gets about the loosest that
+reaches the target; igraph has none. Times are the best of several rounds, taken in turns.
 """
 
 import argparse
@@ -25,6 +26,8 @@ from scipy import sparse
 import surfrank
 from surfrank import Graph
 from surfrank.links.graph import Vector
+from surfrank.links.methods import rank
+from surfrank.links.ranking import l1
 
 DAMPING = 0.85
 TARGET = 1e-10
@@ -68,10 +71,10 @@ def peers(matrix: sparse.csr_array) -> dict[str, Solver]:
 
 def calibrate(solver: Solver, exact: Vector) -> tuple[float, float]:
     """The tolerance to use, and the error that it leaves."""
-    tol, error = TARGET, float(np.abs(solver(TARGET) - exact).sum())
+    tol, error = TARGET, l1(solver(TARGET) - exact) / l1(exact)
     while TARGET < error < 1e-6 and tol > 1e-14:
         tol *= max(0.8 * TARGET / error, 0.01)
-        error = float(np.abs(solver(tol) - exact).sum())
+        error = l1(solver(tol) - exact) / l1(exact)
     return tol, error
 
 
@@ -81,19 +84,15 @@ def measure(load: Callable[[], Graph], label: str, seconds: float) -> list[str]:
         (np.ones(len(graph.indices)), graph.indices, graph.indptr.astype(np.int32)), shape=(graph.size,) * 2
     )
     exact = power_iteration(matrix, 1e-15)
-    solvers: dict[str, Solver] = {"surfrank pagerank": lambda tol: surfrank.pagerank(graph, tol=tol).scores}
-    solvers |= peers(matrix)
-    settings = {name: calibrate(solver, exact) for name, solver in solvers.items()}
-    jobs = {name: partial(solver, settings[name][0]) for name, solver in solvers.items()}
-
-    # The other two run at PageRank's tolerance, and their errors are relative to their own exact scores.
-    tol, errors = settings["surfrank pagerank"][0], {name: error for name, (_, error) in settings.items()}
-    ours = {}
-    for method in (surfrank.rlrank, surfrank.reinforcement):
-        name, truth = f"surfrank {method.__name__}", method(graph, solver="power", tol=1e-14).scores
-        ours[name] = partial(method, graph, tol=tol)
-        errors[name] = float(np.abs(ours[name]().scores - truth).sum() / truth.sum())
-    jobs = {"surfrank pagerank": jobs["surfrank pagerank"], **ours, **jobs}
+    contest: dict[str, tuple[Solver, Vector]] = {}
+    for method in ("pagerank", "rlrank", "reinforcement"):
+        truth = exact if method == "pagerank" else rank(graph, method, solver="power", tol=1e-14).scores
+        contest[f"surfrank {method}"] = (lambda tol, method=method: rank(graph, method, tol=tol).scores, truth)
+    contest |= {name: (solver, exact) for name, solver in peers(matrix).items()}
+    jobs, errors = {}, {}
+    for name, (solver, truth) in contest.items():
+        tol, errors[name] = calibrate(solver, truth)
+        jobs[name] = partial(solver, tol)
 
     best = dict.fromkeys(jobs, math.inf)
     rounds, end = 0, time.perf_counter() + seconds

@@ -17,7 +17,7 @@ LARGEST = 1e280  # leaves room for sums over all pages and all depths
 def reward_vector(graph: Graph, rewards: Rewards | None, default: float | None) -> Vector:
     """Rewards in page order: 1 each without any, and `default` or 0 for the pages that a mapping leaves out."""
     if default is not None and not abs(default) <= LARGEST:
-        raise SurfrankError(f"the default reward is {default}. Give a finite number, of size {LARGEST:g} at most.")
+        raise SurfrankError(f"the default reward is {default}. Give a finite number, within ±{LARGEST:g}.")
     if rewards is None:
         return np.full(graph.size, 1.0 if default is None else float(default))
     if isinstance(rewards, Mapping):
@@ -26,7 +26,7 @@ def reward_vector(graph: Graph, rewards: Rewards | None, default: float | None) 
         vector = page_vector(graph, rewards, "rewards")
     if len(bad := np.flatnonzero(~(np.abs(vector) <= LARGEST))):
         raise SurfrankError(
-            f"the reward of {graph.names[bad[0]]} is {vector[bad[0]]}. Give finite numbers, of size {LARGEST:g} at most."
+            f"the reward of {graph.names[bad[0]]} is {vector[bad[0]]}. Give finite numbers, within ±{LARGEST:g}."
         )
     return vector
 
