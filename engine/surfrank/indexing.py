@@ -9,7 +9,7 @@ from glob import escape
 from pathlib import Path
 from typing import Any
 
-from surfrank import link_scores, settings
+from surfrank import link_scores, page_topics, settings
 from surfrank.query.synonyms import read_synonyms
 from surfrank_crawler.sources import read
 from surfrank_index.build.assembly import analyse_pages, link_pages
@@ -44,19 +44,34 @@ def index(
     db: FilePath = "surfrank.db",
     force: bool = False,
     synonyms: FilePath | None = None,
+    topics: FilePath | None = None,
     embed: bool | FilePath | None = None,
+    spark: str | None = None,
+    shards: int | None = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> Summary:
     """Build the index `db` from URLs, folders or files, or update it. With no sources, refresh from those it remembers.
 
     `options` are the other flags of `surfrank index`, such as `max_pages=100`. On any error the file stays as it was.
+    With `spark`, a master's URL, the work is done there and `db` is a folder of `shards` files.
     """
+    if spark is not None:
+        from surfrank.cluster.indexing import index_on_spark
+
+        if embed or topics:
+            raise SurfrankError("--embed and --topics need an index in one file. Leave them out, or --spark.")
+        return index_on_spark(
+            sources, db, master=spark, shards=shards, force=force, synonyms=synonyms, progress=progress, options=options
+        )
+    if shards is not None:
+        raise SurfrankError("only Spark writes shards. Add --spark MASTER, or leave --shards out.")
     started, path, report = time.monotonic(), Path(db), progress or (lambda stage, done, total: None)
     journal = Path(f"{path}-crawl")
     with draft(path, create=bool(sources)) as store:
         chosen = settings.settle(store, [os.fspath(source) for source in sources], options)
         _store_synonyms(store, synonyms)
+        page_topics.store_topics(store, topics)
         embedder = _embedder(store, embed)
         earlier = link_scores.earlier_scores(store)
         intake = Intake(store, reread=chosen.reread)
@@ -76,6 +91,7 @@ def index(
             raise
         language = primary_language(chosen.options.language or DEFAULT_LANGUAGE)
         analyse_pages(store, pages, incoming, language=language, progress=lambda *done: report("analysing", *done))
+        page_topics.check_topics(store)
         report("ranking", len(pages), None)
         link_scores.refresh(store, earlier)
         if embedder:

@@ -96,7 +96,7 @@ class Reader:
         """Every link that a page holds, in the order of its content's `link_offsets`."""
         (triples,) = self._row(number, "SELECT links FROM outlinks WHERE document = ?")
         query = """
-            SELECT address, id, text, json_extract(link.value, '$[2]') FROM json_each(?) AS link
+            SELECT address, documents.id, text, json_extract(link.value, '$[2]') FROM json_each(?) AS link
             CROSS JOIN addresses ON addresses.key = json_extract(link.value, '$[0]')
             CROSS JOIN link_texts ON link_texts.key = json_extract(link.value, '$[1]')
             LEFT JOIN documents ON documents.key = addresses.document ORDER BY link.key"""
