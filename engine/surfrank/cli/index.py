@@ -26,6 +26,7 @@ from surfrank.cli.progress import progress_display
 @click.option("--content", metavar="CSS", help="Index only the text of these elements.")
 @click.option("--ignore", metavar="CSS", help="Leave out the text of these elements.")
 @click.option("--synonyms", type=click.Path(), help='A file with a set of synonyms a line; "" for none.')
+@click.option("--topics", type=click.Path(), help='A file of "page topic" lines, for the signal topic; "" for none.')
 @click.option("--embed/--no-embed", default=None, help="Keep sentence vectors, for the models semantic and hybrid.")
 @click.option("--embed-model", metavar="NAME_OR_FOLDER", help="The ONNX sentence model. Implies --embed.")
 @click.option("--render/--no-render", default=None, help="Run each page's JavaScript in Chromium.")
@@ -36,6 +37,8 @@ from surfrank.cli.progress import progress_display
 @click.option("--cookies", metavar="TEXT_OR_FILE", help="A Cookie header's value, or a cookies.txt file.")
 @click.option("--auth", metavar="USER:PASSWORD", envvar="SURFRANK_AUTH", show_envvar=True, help="Basic auth.")
 @click.option("--ca-file", type=click.Path(), help="Trust this certificate authority too.")
+@click.option("--spark", metavar="MASTER", help="Index files on this Spark cluster. --db is then a folder of shards.")
+@click.option("--shards", type=click.IntRange(1), help="With --spark.  [default: one for each 500 MB of input]")
 @click.option("--force", is_flag=True, help="Publish even if most of the indexed pages are gone.")
 @json_option
 def command(sources: tuple[str, ...], db: Path, as_json: bool, embed_model: str | None, **options: Any) -> None:
@@ -48,6 +51,7 @@ def command(sources: tuple[str, ...], db: Path, as_json: bool, embed_model: str 
     Example:
       surfrank index https://docs.example.org/ --exclude /archive/
       surfrank index ./public --base-url https://docs.example.org/
+      surfrank index crawl/*.warc.gz --spark spark://master:7077 --db shards
       surfrank index
     """
     if not sources and not db.exists():
@@ -74,13 +78,15 @@ def print_summary(summary: "surfrank.Summary") -> None:
     if summary.added != summary.pages or summary.removed:
         click.echo(f"{summary.added:,} added, {summary.changed:,} changed, {summary.removed:,} removed.")
     if summary.kept:
-        click.echo(f"{_count(summary.kept, 'page')} could not be read just now, and stay as before.")
+        stay = "stays" if summary.kept == 1 else "stay"
+        click.echo(f"{_count(summary.kept, 'page')} could not be read just now, and {stay} as before.")
     if summary.skipped:
         click.echo("Skipped (surfrank status URL says why for each):")
         for reason, count in summary.skipped.items():
             click.echo(f"{count:>9,}  {reason}")
     if summary.scripted:
-        click.echo(f"{_count(summary.scripted, 'page')} had next to no text. {RENDER_ADVICE}")
+        advice = RENDER_ADVICE.replace("They seem", "It seems") if summary.scripted == 1 else RENDER_ADVICE
+        click.echo(f"{_count(summary.scripted, 'page')} had next to no text. {advice}")
 
 
 def _count(number: int, noun: str) -> str:

@@ -1,8 +1,8 @@
 """Which stored documents are pages in their own right, and which page each address leads to."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from surfrank_index.store import Store
 LONGEST_REDIRECT_CHAIN = 20
 _SAME_TEXT = 0.8  # the share of word pairs that a page must have in common with its canonical
 _DEFAULT_FILES = ("index.html", "index.htm", "index.md")
+_ENDINGS = ("/", "index", ".html", ".htm", ".md")
 
 
 class Document(NamedTuple):
@@ -30,78 +31,112 @@ class Document(NamedTuple):
     page_hash: int
 
 
-class Identities:
-    """`pages` are the documents that searches may find, sorted by id. A page's number is its place there."""
+class Directory:
+    """Where addresses lead. It may hold only some of them, if it has all that share a `stem` with those asked for."""
 
-    def __init__(self, store: Store, times_linked: Callable[[str], int]) -> None:
-        self.store = store
-        rows = store.sql.execute(f"SELECT {', '.join(Document._fields)} FROM documents ORDER BY id")
-        documents = list(map(Document._make, rows))
+    def __init__(self, documents: list[Document], moved: Iterable[tuple[str, str]]) -> None:
+        """`documents` are sorted by id. `moved` has the address and the target of each redirect."""
         self._documents = {document.url: document for document in documents if document.url}
         self._documents.update((document.id, document) for document in documents)
-        self._moved: dict[str, str] = dict(store.sql.execute("SELECT id, target FROM fates WHERE target != ''"))
-        self._hidden: dict[str, Fate] = {}
+        self._moved = dict(moved)
+        self.hidden: dict[str, Fate] = {}
 
-        for document in documents:
-            if document.redirect:
-                self._hide(Fate(document.id, "redirect", "by meta refresh", document.redirect))
-            elif document.noindex:
-                self._hide(Fate(document.id, "noindex", "the page asks not to be indexed"))
-        self._merge_copies(documents, times_linked)
-        self._merge_canonicals(documents)
-        record_fates(store, self._hidden.values())
-        self.pages = [document for document in documents if document.id not in self._hidden]
+    def hide(self, fates: Iterable[Fate]) -> None:
+        self.hidden.update((fate.id, fate) for fate in fates)
+
+    def step(self, address: str) -> Document | str:
+        """The page at an address; or else the address that it leads to, if any."""
+        if address not in self._documents and address not in self._moved:
+            known = (other for other in other_spellings(address) if other in self._documents or other in self._moved)
+            address = next(known, "")
+        if document := self._documents.get(address):
+            return self.hidden[document.id].target if document.id in self.hidden else document
+        return self._moved.get(address, "")
 
     def find(self, address: str) -> Document | None:
         """The page behind an address, through any redirects and duplicates."""
         for _ in range(LONGEST_REDIRECT_CHAIN):
-            if address not in self._documents and address not in self._moved:
-                known = (
-                    other for other in other_spellings(address) if other in self._documents or other in self._moved
-                )
-                address = next(known, "")
-            if document := self._documents.get(address):
-                if document.id not in self._hidden:
-                    return document
-                address = document.id
-            if not (address := self._moved.get(address, "")):
+            found = self.step(address)
+            if isinstance(found, Document):
+                return found
+            if not (address := found):
                 break
         return None
 
-    def _hide(self, fate: Fate) -> None:
-        self._hidden[fate.id] = fate
-        self._moved[fate.id] = fate.target
 
-    def _merge_copies(self, documents: list[Document], times_linked: Callable[[str], int]) -> None:
-        first: dict[int, Document] = {}
-        copies: dict[int, list[Document]] = defaultdict(list)
+class Identities(Directory):
+    """`pages` are the documents that searches may find, sorted by id. A page's number is its place there.
+
+    No rule depends on the order in which documents are looked at, so a cluster can apply them and get the same pages.
+    """
+
+    def __init__(self, store: Store, times_linked: Callable[[str], int]) -> None:
+        documents = stored_documents(store)
+        super().__init__(documents, stored_redirects(store))
+        self.hide(by_own_wish(documents))
+        self.hide(as_copies(filter(may_be_copy, documents), times_linked))
+        self.hide(self._by_canonicals(store, documents))
+        record_fates(store, self.hidden.values())
+        self.pages = [document for document in documents if document.id not in self.hidden]
+
+    def _by_canonicals(self, store: Store, documents: list[Document]) -> list[Fate]:
+        text = lru_cache(maxsize=16)(partial(word_pairs, store))
+        yielding = {}
         for document in documents:
-            # Judgments name records one by one, so equal ones stay apart.
-            mergeable = document.type != "record" and document.characters and document.id not in self._hidden
-            if mergeable and first.setdefault(document.text_hash, document) is not document:
-                copies[document.text_hash].append(document)
-        for text_hash, group in copies.items():
-            group.append(first[text_hash])
-            named = {document.canonical for document in group}
-            kept = min(group, key=lambda document: preference(document.id, named, times_linked(document.id)))
-            for document in group:
-                if document is not kept:
-                    self._hide(Fate(document.id, "duplicate", "the same text", kept.id))
-
-    def _merge_canonicals(self, documents: list[Document]) -> None:
-        @lru_cache(maxsize=16)
-        def text(key: int) -> set[tuple[str, str]]:
-            (packed,) = self.store.sql.execute("SELECT content FROM contents WHERE document = ?", (key,)).fetchone()
-            return word_pairs(unpack_content(packed).text)
-
-        for document in documents:
-            if document.canonical and document.id not in self._hidden:
+            if document.canonical and document.id not in self.hidden:
                 named = self.find(document.canonical)
                 if named and named is not document and much_the_same(text(document.key), text(named.key)):
-                    self._hide(Fate(document.id, "duplicate", "its canonical link names that page", named.id))
+                    yielding[document.id] = named.id
+        return list(to_canonicals(yielding, set(yielding.values()), yielding))
 
 
-def preference(page_id: str, canonicals: set[str], times_linked: int) -> tuple[bool, bool, int, int, str]:
+def stored_documents(store: Store) -> list[Document]:
+    rows = store.sql.execute(f"SELECT {', '.join(Document._fields)} FROM documents ORDER BY id")
+    return list(map(Document._make, rows))
+
+
+def stored_redirects(store: Store) -> list[tuple[str, str]]:
+    return store.sql.execute("SELECT id, target FROM fates WHERE target != ''").fetchall()
+
+
+def by_own_wish(documents: Iterable[Document]) -> Iterator[Fate]:
+    for document in documents:
+        if document.redirect:
+            yield Fate(document.id, "redirect", "by meta refresh", document.redirect)
+        elif document.noindex:
+            yield Fate(document.id, "noindex", "the page asks not to be indexed")
+
+
+def may_be_copy(document: Document) -> bool:
+    # Judgments name records one by one, so equal ones stay apart.
+    return document.type != "record" and document.characters > 0 and not (document.redirect or document.noindex)
+
+
+def as_copies(documents: Iterable[Document], times_linked: Callable[[str], int]) -> Iterator[Fate]:
+    """Of the documents with one text, all but one."""
+    first: dict[int, Document] = {}
+    copies: dict[int, list[Document]] = defaultdict(list)
+    for document in documents:
+        if first.setdefault(document.text_hash, document) is not document:
+            copies[document.text_hash].append(document)
+    for text_hash, group in copies.items():
+        group.append(first[text_hash])
+        named = {document.canonical for document in group}
+        kept = min(group, key=lambda document: _preference(document.id, named, times_linked(document.id)))
+        yield from (Fate(other.id, "duplicate", "the same text", kept.id) for other in group if other is not kept)
+
+
+def to_canonicals(yielding: Mapping[str, str], named: Container[str], giving_way: Container[str]) -> Iterator[Fate]:
+    """`yielding` maps ids to their canonical pages. Of all such pairs, `giving_way` has the firsts, `named` the others.
+
+    Pages may name one another in a ring. Every ring has a step down in id, and the page that would take it stays.
+    """
+    for page_id, canonical in yielding.items():
+        if not (canonical < page_id and page_id in named and canonical in giving_way):
+            yield Fate(page_id, "duplicate", "its canonical link names that page", canonical)
+
+
+def _preference(page_id: str, canonicals: set[str], times_linked: int) -> tuple[bool, bool, int, int, str]:
     """Among copies, the one that sorts first by this is kept: the site's own name for the page, as far as it shows."""
     return page_id not in canonicals, "?" in page_id, -times_linked, len(page_id), page_id
 
@@ -116,8 +151,16 @@ def other_spellings(address: str) -> list[str]:
     return [] if "://" in address else [f"{address}.html", *other_spellings(f"{address}/")]
 
 
-def word_pairs(text: str) -> set[tuple[str, str]]:
-    return set(pairwise(["", *text.split()]))
+def stem(address: str) -> str:
+    """What an address has in common with all its `other_spellings`."""
+    while address.endswith(_ENDINGS):
+        address = address.removesuffix(next(filter(address.endswith, _ENDINGS)))
+    return address
+
+
+def word_pairs(store: Store, key: int) -> set[tuple[str, str]]:
+    (packed,) = store.sql.execute("SELECT content FROM contents WHERE document = ?", (key,)).fetchone()
+    return set(pairwise(["", *unpack_content(packed).text.split()]))
 
 
 def much_the_same(one: set[tuple[str, str]], other: set[tuple[str, str]]) -> bool:

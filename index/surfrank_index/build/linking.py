@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surfrank_index.build.identities import Identities
-from surfrank_index.packing import Integers
+from surfrank_index.build.identities import Document, Identities
+from surfrank_index.packing import Integers, Mask
 from surfrank_index.page import IN_MENU, NOFOLLOW
 from surfrank_index.runs import offsets, run_starts
 from surfrank_index.store import Store
@@ -22,6 +22,15 @@ class StoredLinks:
     addresses: Integers
     texts: Integers
     flags: Integers
+
+
+@dataclass(frozen=True)
+class CountedLinks:
+    """The links from one page to another that may be followed. A label is `target << 32 | the key of the text`."""
+
+    sources: Integers
+    labels: Integers
+    in_menu: Mask
 
 
 @dataclass(frozen=True)
@@ -55,42 +64,66 @@ def write_graph(
     store: Store, links: StoredLinks, identities: Identities, addresses: list[str], texts: list[str]
 ) -> IncomingTexts:
     size = len(identities.pages)
-    keys = np.array([page.key for page in identities.pages], np.int64)
-    numbers = np.full(max(keys.max(initial=0), links.documents.max(initial=0)) + 1, -1, np.int32)
-    numbers[keys] = np.arange(size)  # no document has key 0, so that stands for none
-    sources = numbers[links.documents]
-    targets = numbers[_resolve(store, links, identities, addresses)][links.addresses]
-    _drop_unused(store, "link_texts", links.texts, len(texts))
-    counted = (sources >= 0) & (targets >= 0) & (sources != targets) & (links.flags & NOFOLLOW == 0)
-    sources, targets = sources[counted].astype(np.int64), targets[counted].astype(np.int64)
+    documents = np.array([page.key if (page := identities.find(address)) else 0 for address in addresses], np.int64)
+    tidy_tables(store, links, documents, len(texts))
+    numbers = page_numbers(identities.pages, links)
+    counted = counted_links(links, numbers, numbers[documents])
+    labels, label_of, times = np.unique(counted.labels, return_inverse=True, return_counts=True)
+    store_graph(store, *graph_rows(counted, is_site_wide(times, size)[label_of], 0, size))
+    return incoming_texts(labels, times, size, texts)
 
-    labels, label_of, times = np.unique(targets << 32 | links.texts[counted], return_inverse=True, return_counts=True)
-    site_wide = times >= max(_SITE_WIDE_LEAST, _SITE_WIDE_SHARE * size)
-    navigational = site_wide[label_of] | (links.flags[counted] & IN_MENU > 0)
-    edges = sources << 32 | targets << 1 | navigational
+
+def page_numbers(pages: list[Document], links: StoredLinks, first: int = 0) -> Integers:
+    """Each document's page number, or -1, by its key. No document has key 0, so that stands for none."""
+    keys = np.array([page.key for page in pages], np.int64)
+    numbers = np.full(max(keys.max(initial=0), links.documents.max(initial=0)) + 1, -1, np.int32)
+    numbers[keys] = np.arange(first, first + len(pages))
+    return numbers
+
+
+def counted_links(links: StoredLinks, of_document: Integers, of_address: Integers) -> CountedLinks:
+    """The arguments give the page number, or -1, for the key of each document and of each address."""
+    sources, targets = of_document[links.documents], of_address[links.addresses]
+    counted = (sources >= 0) & (targets >= 0) & (sources != targets) & (links.flags & NOFOLLOW == 0)
+    labels = targets[counted].astype(np.int64) << 32 | links.texts[counted]
+    return CountedLinks(sources[counted].astype(np.int64), labels, links.flags[counted] & IN_MENU > 0)
+
+
+def is_site_wide(times: Integers, size: int) -> Mask:
+    """Whether a label that stands so many times among `size` pages is part of the site's furniture."""
+    return times >= max(_SITE_WIDE_LEAST, _SITE_WIDE_SHARE * size)
+
+
+def graph_rows(links: CountedLinks, site_wide: Mask, first: int, size: int) -> tuple[Integers, Integers, Mask]:
+    """For the `size` pages from number `first`: indptr, indices, and whether each link is navigational."""
+    edges = (links.sources - first) << 32 | (links.labels >> 32) << 1 | (site_wide | links.in_menu)
     edges.sort()
     edges = edges[run_starts(edges >> 1)]  # of a page's links to another, one in its main text comes first
-    store.put_array("graph/indptr", offsets(np.bincount(edges >> 32, minlength=size)))
-    store.put_array("graph/indices", ((edges & 0xFFFFFFFF) >> 1).astype(np.int32))
-    store.put_array("graph/navigational", (edges & 1).astype(np.bool_))
-    store.put("links", len(edges))
+    indices = ((edges & 0xFFFFFFFF) >> 1).astype(np.int32)
+    return offsets(np.bincount(edges >> 32, minlength=size)), indices, (edges & 1).astype(np.bool_)
 
+
+def store_graph(store: Store, indptr: Integers, indices: Integers, navigational: Mask) -> None:
+    store.put_array("graph/indptr", indptr)
+    store.put_array("graph/indices", indices)
+    store.put_array("graph/navigational", navigational)
+    store.put("links", len(indices))
+
+
+def incoming_texts(labels: Integers, times: Integers, size: int, texts: list[str]) -> IncomingTexts:
+    """From sorted, distinct labels and how often each stands."""
     labels = np.repeat(labels, repeats(times))
     return IncomingTexts(offsets(np.bincount(labels >> 32, minlength=size)), labels & 0xFFFFFFFF, texts)
 
 
-def _resolve(store: Store, links: StoredLinks, identities: Identities, addresses: list[str]) -> Integers:
-    """The key of the document behind each address, or 0. The table gets it too, for those who read it with SQL."""
-    _drop_unused(store, "addresses", links.addresses, len(addresses))
-    documents, changed = np.zeros(len(addresses), np.int64), []
-    for key, address, stored in store.sql.execute("SELECT key, address, document FROM addresses"):
-        page = identities.find(address)
-        found = page.key if page else None
-        documents[key] = found or 0
-        if found != stored:
-            changed.append((found, key))
+def tidy_tables(store: Store, links: StoredLinks, documents: Integers, texts: int) -> None:
+    """Drop what no link uses. Each address gets the key of its document, or none for 0, for those who use SQL."""
+    _drop_unused(store, "link_texts", links.texts, texts)
+    _drop_unused(store, "addresses", links.addresses, len(documents))
+    found = documents.tolist()
+    stored = store.sql.execute("SELECT key, ifnull(document, 0) FROM addresses")
+    changed = [(found[key] or None, key) for key, document in stored if found[key] != document]
     store.sql.executemany("UPDATE addresses SET document = ? WHERE key = ?", changed)
-    return documents
 
 
 def _drop_unused(store: Store, table: str, used: Integers, size: int) -> None:
