@@ -1,0 +1,82 @@
+"""The topics of the signal `topic`: those of a file with `page topic` on each line, or else the site's top folders."""
+
+import os
+import warnings
+
+import numpy as np
+
+from surfrank.query import filters
+from surfrank.query.corpus import Corpus
+from surfrank.tables import FilePath, read_table, row_error
+from surfrank_index.errors import SurfrankError, SurfrankWarning
+from surfrank_index.packing import Integers
+from surfrank_index.reader import Reader
+from surfrank_index.runs import offsets
+from surfrank_index.store import Store
+
+_PAGES = ("page", "id", "pageid", "url", "path", "pagepath", "folder")
+_TOPICS = ("topic", "category", "subject", "section", "tag", "label")
+
+
+def store_topics(store: Store, given: FilePath | None) -> None:
+    """Keep a file's topics, or with "" forget them. With None, the earlier file is read again if it is still there."""
+    path = store.get("topics_file", "") if given is None else os.fspath(given)
+    if given is not None or os.path.exists(path):
+        store.put("topics", read_page_topics(path) if path else {})
+        store.put("topics_file", os.path.abspath(path) if path else "")
+
+
+def check_topics(store: Store) -> None:
+    """Once the pages are in the store, warn of the entries that name none."""
+    if not (topics := store.get("topics")):
+        return
+    corpus, entries = Corpus(Reader([store])), dict.fromkeys(entry for named in topics.values() for entry in named)
+    if unknown := [entry for entry in entries if not len(_pages_named(corpus, entry))]:
+        warnings.warn(
+            f"{store.get('topics_file')}: no page was found for {len(unknown):,} of its {len(entries):,} entries, such "
+            f'as "{unknown[0][:80]}". Write the page first, as in "{corpus.reader.ids[0]}", and then its topic.',
+            SurfrankWarning,
+            stacklevel=2,
+        )
+
+
+def read_page_topics(path: FilePath) -> dict[str, list[str]]:
+    """Each topic's pages and folders, as the file spells them."""
+    header, rows = read_table(path, columns=_PAGES + _TOPICS, fits=lambda cells: len(cells) == 2)
+    page = next((header.index(name) for name in _PAGES if name in header), None)
+    topic = next((header.index(name) for name in _TOPICS if name in header), None)
+    if len(header) > 2 and (page is None or topic is None):
+        raise SurfrankError(f'{path} has {len(header)} columns. Name the two to use "page" and "topic".')
+    page = int(topic == 0) if page is None else page
+    topic = 1 - page if topic is None else topic
+
+    topics: dict[str, list[str]] = {}
+    for line, cells in rows:
+        if len(cells) <= max(page, topic) or not (cells[page] and cells[topic]) or len(cells) > max(len(header), 2):
+            found = sum(map(bool, cells))
+            remedy = ". Put quotes around a name with spaces" * (found > 2)
+            raise row_error(path, line, f'expected "page topic", found {found} column{"s" * (found != 1)}{remedy}')
+        topics.setdefault(" ".join(cells[topic].casefold().split()), []).append(cells[page])
+    if not topics:
+        raise SurfrankError(f'{path} has no rows. Write "page topic" on each line.')
+    return topics
+
+
+def pages_by_topic(corpus: Corpus) -> dict[str, Integers]:
+    """No topic is empty. Where the top folders serve, the pages outside them make one more topic, named ""."""
+    named = {
+        topic: np.unique(np.concatenate([_pages_named(corpus, entry) for entry in entries]))
+        for topic, entries in corpus.reader.get("topics", {}).items()
+    }
+    if found := {topic: pages for topic, pages in named.items() if len(pages)}:
+        return found
+    folders = filters.facet_of(corpus, "site")
+    pages = np.split(np.argsort(folders.codes, kind="stable"), offsets(np.bincount(folders.codes))[1:-1])
+    return dict(zip(folders.values, pages, strict=True))
+
+
+def _pages_named(corpus: Corpus, entry: str) -> Integers:
+    if entry.endswith("/"):
+        return np.flatnonzero(filters.pages(corpus, "site", entry))
+    page = filters.find_page(corpus, entry)
+    return np.flatnonzero(filters.pages(corpus, "site", entry)) if page is None else np.array([page])

@@ -1,0 +1,34 @@
+"""`around`: how much of the query stands in and around the links that the best matches have to a page."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from surfrank.query.ask import Ask
+from surfrank.query.corpus import Corpus
+from surfrank.query.signals import Signal, needs_graph
+from surfrank_index.packing import Floats, Integers
+
+SOURCES = 50  # each is read from the store, which is what this signal costs
+
+
+def around(ask: Ask) -> Floats:
+    """c/(c + 1), where c adds up over a page's incoming links the square of the share of the query near each."""
+    from surfrank.query.page_words import links_near_words
+
+    found = list(links_near_words(ask, ask.best_matches(SOURCES)))
+    if not found:
+        return np.zeros(ask.corpus.size)
+    links, places = np.unique(np.concatenate([near for _, near in found]), return_inverse=True)
+    said = np.bincount(places, np.concatenate([np.full(len(near), share) for share, near in found]))
+    votes = np.bincount(links & 0xFFFFFFFF, said**2, ask.corpus.size)
+    return votes / (votes + 1)
+
+
+def _measure(ask: Ask, pages: Integers) -> tuple[Floats, Floats]:
+    values = ask.shared("around", lambda: around(ask))[pages]
+    return values, values
+
+
+def signals(corpus: Corpus) -> Iterator[Signal]:
+    yield Signal("around", _measure, unavailable=needs_graph(corpus))

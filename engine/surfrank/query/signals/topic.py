@@ -1,0 +1,63 @@
+"""`topic`: a PageRank for each topic, mixed by how well the query's words fit the topics (Haveliwala)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from surfrank.query.ask import Ask, best_first
+from surfrank.query.corpus import Corpus
+from surfrank.query.signals import Signal, needs_graph, over_best
+from surfrank_index.fields import TERM
+from surfrank_index.packing import Floats, Integers
+
+MOST_MIXED = 8  # each topic mixed costs one PageRank on first use
+SMOOTHING = 2000  # words of the whole site added to each topic's, so that one missing word doesn't rule it out
+
+
+def members(corpus: Corpus) -> list[Integers]:
+    """The pages of each topic."""
+    from surfrank.page_topics import pages_by_topic
+
+    return corpus.keep("topics", lambda: list(pages_by_topic(corpus).values()))
+
+
+def topic_rank(corpus: Corpus, topic: int) -> Floats:
+    def make() -> Floats:
+        from surfrank.links.methods import pagerank
+
+        jumps = np.bincount(members(corpus)[topic], minlength=corpus.size)
+        # Only if dangling mass goes the same way for every topic is a mix of vectors the vector of the mix.
+        return pagerank(corpus.graph, rewards=jumps, dangling="uniform", tol=1e-10).scores
+
+    return corpus.cached(("topic", topic), make, lambda scores: scores.nbytes)
+
+
+def mix(ask: Ask) -> dict[int, float]:
+    """The likeliest topics, with their chances given the query: naive Bayes, all topics being equally likely before."""
+    corpus, topics = ask.corpus, members(ask.corpus)
+
+    def by_topic(values: Floats) -> Floats:
+        return np.array([values[pages].sum() for pages in topics])
+
+    lengths = corpus.reader.lengths[:, : TERM + 1].sum(axis=1)
+    sizes, evidence = by_topic(lengths), np.zeros(len(topics))
+    for group, weight in zip(ask.words.groups.tolist(), ask.words.weights.tolist(), strict=True):
+        found = corpus.reader.counts(corpus.lexicon.groups[group])
+        counts = np.bincount(found.pages, found.counts * (found.fields <= TERM), corpus.size)
+        if counts.any():
+            usual = counts.sum() / max(lengths.sum(), 1)
+            evidence += weight * np.log((by_topic(counts) + SMOOTHING * usual) / (sizes + SMOOTHING))
+    best = best_first(evidence, MOST_MIXED)
+    chances = np.exp(evidence[best] - evidence.max())
+    return dict(zip(best.tolist(), (chances / chances.sum()).tolist(), strict=True))
+
+
+def _scores(ask: Ask) -> Floats:
+    scores = np.zeros(ask.corpus.size)
+    for topic, chance in mix(ask).items():
+        scores += chance * topic_rank(ask.corpus, topic)
+    return scores
+
+
+def signals(corpus: Corpus) -> Iterator[Signal]:
+    yield Signal("topic", over_best(_scores), unavailable=needs_graph(corpus))
