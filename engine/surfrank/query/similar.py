@@ -32,7 +32,7 @@ def similar(corpus: Corpus, page: str, n: int) -> Results:
 
 
 def similar_pages(corpus: Corpus, page: int) -> tuple[Integers, Floats]:
-    """Plain HITS gives much the same answer for every page of a site, so a link weighs by how alike its target reads."""
+    """Plain HITS gives much the same answer for any page of a site, so links weigh by how alike their targets read."""
     given = np.array([page])
     roots = np.union1d(linking_to(corpus, given, ROOTS), given)
     part = among(corpus, base_set(corpus, roots))

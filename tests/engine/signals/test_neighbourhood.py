@@ -33,7 +33,7 @@ def cars(site_of):
         {
             "fan1": f"{fan} {link('ford')} {link('fiat')} {link('host')}",
             "fan2": f"{fan} {link('ford')} {link('host')} {GAP} automobile {link('fiat', 'there')}",
-            "fan3": f"{fan} {link('ford')} {link('host')} {link('fan1')}",
+            "fan3": f"{fan} third {link('ford')} {link('host')} {link('fan1')}",
             "ford": f"<p>{trade} {GAP} ford here {link('far')}",
             "fiat": f"<p>{trade} {GAP} fiat here",
             "host": "<p>domains servers bandwidth uptime invoices",
