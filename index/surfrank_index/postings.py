@@ -2,7 +2,7 @@
 
 Pages are analysed in *segments*, and a page is known there by its *slot*. For each term a segment keeps two streams of
 varints. `counts` has a pair for each page and field: `slot gap << 3 | field`, then the count. `positions` has each
-page's positions, as gaps. Neighbouring terms share a row, which starts with a directory of their streams' sizes.
+page's `position << 4 | manner`, as gaps. Neighbouring terms share a row, which has a directory of their streams' sizes.
 """
 
 import sqlite3
@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surfrank_index.fields import FIELD_BITS
+from surfrank_index.fields import FIELD_BITS, MANNER_BITS
 from surfrank_index.packing import Integers, compress, decompress, pack_varints, unpack_varints
 from surfrank_index.runs import gaps, offsets, ranges, run_starts, sums
 
 _ROW_BYTES = 3000
+_VALUE_BITS = 32 + MANNER_BITS
 Row = tuple[str, int, bytes, bytes, bytes]  # first_term, terms, directory, counts, positions
 
 
@@ -45,6 +46,7 @@ class Positions:
     pages: Integers
     bounds: Integers
     values: Integers
+    manners: Integers
 
 
 def encode(terms: list[str], term_of: Integers, slots: Integers, fields: Integers, positions: Integers) -> list[Row]:
@@ -121,11 +123,14 @@ def decode_positions(pieces: list[Piece], page_of_slot: Integers) -> Positions:
     pages = page_of_slot[slots[starts]]
     if len(pages) and (pages[0] < 0 or (pages[1:] <= pages[:-1]).any()):
         live, sizes = np.flatnonzero(pages >= 0), np.diff(bounds)
-        merged = np.repeat(pages[live].astype(np.int64) << 32, sizes[live]) | values[ranges(bounds[live], sizes[live])]
+        merged = np.repeat(pages[live].astype(np.int64) << _VALUE_BITS, sizes[live])
+        merged |= values[ranges(bounds[live], sizes[live])]
         merged.sort()
-        starts = run_starts(merged >> 32)
-        pages, bounds, values = merged[starts] >> 32, np.append(starts, len(merged)), merged & 0xFFFFFFFF
-    return Positions(pages.astype(np.int32), bounds.astype(np.int64), values.astype(np.int32))
+        starts = run_starts(merged >> _VALUE_BITS)
+        pages, bounds = merged[starts] >> _VALUE_BITS, np.append(starts, len(merged))
+        values = merged & (1 << _VALUE_BITS) - 1
+    manners = values.astype(np.int8) & (1 << MANNER_BITS) - 1
+    return Positions(pages.astype(np.int32), bounds.astype(np.int64), (values >> MANNER_BITS).astype(np.int32), manners)
 
 
 def _entries(pieces: list[Piece]) -> tuple[Integers, Integers, Integers]:

@@ -29,7 +29,7 @@ class Scoring:
 
 
 BM25 = Scoring(k1=1.2, weights=(1, 1, 1, 1, 0, 0), b=0.75)
-BM25F = Scoring(k1=3, weights=(5, 1, 6, 3, 4, 5), b=(0.5, 0.6, 0.3, 0.3, 0.3, 0.3), kind_weights=(1, 0.3, 1))
+BM25F = Scoring(k1=3, weights=(2.5, 1, 4, 10, 1, 5), b=(0.65, 0.45, 0.45, 0.3, 0.3, 0.45), kind_weights=(1, 0.45, 1.5))
 
 
 def field_factors(scoring: Scoring, lengths: Integers) -> Floats:

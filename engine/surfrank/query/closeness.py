@@ -10,8 +10,8 @@ import numpy as np
 
 from surfrank.query.ask import Ask
 from surfrank.query.bm25 import positive_idf
-from surfrank_index.fields import BODY, HEADING, LINK, NAME, PASSAGE_BITS, TERM, TITLE
-from surfrank_index.packing import Floats, Integers
+from surfrank_index.fields import BODY, HEADING, JOINED, LEADS, LINK, NAME, ODD, PASSAGE_BITS, TERM, TITLE, UPPER
+from surfrank_index.packing import Floats, Integers, Mask
 from surfrank_index.postings import Positions
 from surfrank_index.reader import Passages
 from surfrank_index.runs import ranges, run_starts
@@ -20,9 +20,9 @@ from surfrank_index.text.tokens import WORD
 # The first six follow the order of the fields.
 MEASURES = (
     "title_fit", "proximity", "heading_fit", "term_fit", "name_fit", "link_fit",
-    "exact_link", "phrase", "pairs", "coverage", "section",
+    "exact_link", "phrase", "pairs", "coverage", "verbatim", "verbatim_label", "lead",
 )  # fmt: skip
-EXACT_LINK, PHRASE, PAIRS, COVERAGE, SECTION = range(6, 11)
+EXACT_LINK, PHRASE, PAIRS, COVERAGE, VERBATIM, VERBATIM_LABEL, LEAD = range(6, len(MEASURES))
 MOST_WORDS = 32
 HEADING_WEIGHT = 4.0  # in a section, a word of its heading counts as this many of its text
 SECTION_K1, SECTION_B, USUAL_SECTION_LENGTH = 2.0, 0.4, 200.0
@@ -37,6 +37,8 @@ class Occurrences:
     rows: Integers  # places in the list of pages
     positions: Integers
     passages: Integers
+    verbatim: Mask  # written as in the query
+    leads: Mask  # at the start of a line
 
 
 def occurrences(ask: Ask, pages: Integers, *, every_kind: bool = False) -> list[Occurrences]:
@@ -47,19 +49,27 @@ def occurrences(ask: Ask, pages: Integers, *, every_kind: bool = False) -> list[
     shares = words.weights[chosen] * idfs
     found = []
     for word, share, positions in zip(chosen, shares / (shares.sum() or 1), lists, strict=True):
-        rows, at = within(positions, pages)
-        found.append(Occurrences(share, words.positions[word], rows, at, firsts[pages[rows]] + (at >> PASSAGE_BITS)))
+        rows, places = _within(positions, pages)
+        at, manners, asked = positions.values[places], positions.manners[places], words.manners[word]
+        passages = firsts[pages[rows]] + (at >> PASSAGE_BITS)
+        verbatim = (manners ^ asked) & manners_that_matter(asked) == 0
+        found.append(Occurrences(share, words.positions[word], rows, at, passages, verbatim, manners & LEADS > 0))
     return found
 
 
-def within(positions: Positions, pages: Integers) -> tuple[Integers, Integers]:
-    """Each occurrence in the given pages: the page's place among them, and the position."""
+def manners_that_matter(asked: Integers) -> Integers:
+    """People leave capitals out of queries, so case counts only for a word that is typed in them."""
+    return asked & UPPER | JOINED | ODD
+
+
+def _within(positions: Positions, pages: Integers) -> tuple[Integers, Integers]:
+    """Each occurrence in the given pages: the page's place among them, and its own place in `positions`."""
     at = np.searchsorted(positions.pages, pages.astype(np.int32))
     rows = np.flatnonzero(at < len(positions.pages))
     rows = rows[positions.pages[at[rows]] == pages[rows]]
     starts = positions.bounds[at[rows]]
     sizes = positions.bounds[at[rows] + 1] - starts
-    return np.repeat(rows, sizes), positions.values[ranges(starts, sizes)]
+    return np.repeat(rows, sizes), ranges(starts, sizes)
 
 
 def closeness(ask: Ask, pages: Integers) -> Floats:
@@ -73,17 +83,20 @@ def closeness(ask: Ask, pages: Integers) -> Floats:
     values[:, EXACT_LINK] = _squashed(np.bincount(rows, exact & (passages.fields[held] == LINK), len(pages)))
 
     starts = [(word.rows << 32) + word.positions - word.offset + (1 << 16) for word in words]
-    phrases = starts[0]
+    phrases, leads = starts[0], starts[0][words[0].leads]
     for (word, next_word), (here, following) in zip(pairwise(words), pairwise(starts), strict=True):
         phrases = phrases[np.isin(phrases, following)]
         pairs = np.bincount(here[np.isin(here, following)] >> 32, minlength=len(pages))
         values[:, PAIRS] += (word.share + next_word.share) / 2 * _squashed(pairs)
     if len(words) > 1:
         values[:, PHRASE] = _squashed(np.bincount(phrases >> 32, minlength=len(pages)))
-    for word in words:
+    for word, here in zip(words, starts, strict=True):
         values[word.rows[run_starts(word.rows)], COVERAGE] += word.share
-    rows, _, scores = section_scores(words, passages)
-    np.maximum.at(values[:, SECTION], rows, scores)
+        in_label = word.verbatim & (passages.fields[word.passages] != BODY)
+        values[:, VERBATIM] += word.share * _squashed(np.bincount(word.rows, word.verbatim, len(pages)))
+        values[:, VERBATIM_LABEL] += word.share * _squashed(np.bincount(word.rows, in_label, len(pages)))
+        leads = leads[np.isin(leads, here[word.verbatim])]
+    values[:, LEAD] = _squashed(np.bincount(leads >> 32, minlength=len(pages)))
     return values
 
 

@@ -58,7 +58,7 @@ class Corpus:
         return self.cached(
             ("positions", group),
             lambda: self.reader.positions(self.lexicon.groups[group]),
-            lambda found: found.pages.nbytes + found.bounds.nbytes + found.values.nbytes,
+            lambda found: found.pages.nbytes + found.bounds.nbytes + found.values.nbytes + found.manners.nbytes,
         )
 
     def column(self, name: str) -> list[str]:

@@ -14,12 +14,14 @@ Terms = list[tuple[Signal, float]]
 DEFAULT = {
     "bm25f": 1.0,
     "log_pagerank": 0.15,
-    "exact_link": 0.5,
-    "phrase": 0.3,
     "title_fit": 0.3,
-    "heading_fit": 0.1,
-    "coverage": 0.1,
-    "pairs": 0.07,
+    "name_fit": 0.5,
+    "link_fit": 0.7,
+    "phrase": 0.35,
+    "pairs": 0.8,
+    "verbatim": 0.55,
+    "verbatim_label": 0.4,
+    "lead": 0.9,
 }
 BUILT_IN: dict[str, dict[str, float]] = {
     "default": DEFAULT,

@@ -15,7 +15,7 @@ from surfrank_index.reader import Reader
 from surfrank_index.runs import offsets
 from surfrank_index.text.folding import fold
 from surfrank_index.text.stemming import stemmer
-from surfrank_index.text.tokens import CHARACTER, PART, WHOLE, WORD, Token, chunks, term, tokens
+from surfrank_index.text.tokens import CHARACTER, PART, WHOLE, WORD, Token, chunks, term, tokens, tokens_and_manners
 
 MOST_CHARACTERS = 4000
 MOST_WORDS = 256
@@ -31,12 +31,13 @@ class Words:
     positions: Integers
     kinds: Integers  # WORD, PART or WHOLE
     weights: Floats
+    manners: Integers
 
 
 class Reading(NamedTuple):
     """One chunk of a query."""
 
-    rows: bytes  # group, position, kind and whether it is a stop word, as int32, so that a batch is one join
+    rows: bytes  # group, position, kind, manner and whether it is a stop word, as int32, so that a batch is one join
     width: int
     corrections: tuple[tuple[str, str], ...] = ()
 
@@ -63,8 +64,8 @@ class Lexicon:
         cut = [chunks(text[:MOST_CHARACTERS]) for text in texts]
         readings = list(map(self._readings[correct].__getitem__, chain.from_iterable(cut)))
         packed, widths, _ = zip(*readings, strict=True) if readings else ((), (), ())
-        groups, positions, kinds, stops = np.frombuffer(b"".join(packed), np.int32).reshape(-1, 4).T
-        sizes = np.fromiter(map(len, packed), np.int64, len(packed)) // 16
+        groups, positions, kinds, manners, stops = np.frombuffer(b"".join(packed), np.int32).reshape(-1, 5).T
+        sizes = np.fromiter(map(len, packed), np.int64, len(packed)) // 20
         chunk_bounds = offsets(np.fromiter(map(len, cut), np.int64, len(cut)))
         running = offsets(np.array(widths, np.int64))
         row_bounds = offsets(sizes)[chunk_bounds]
@@ -83,6 +84,7 @@ class Lexicon:
             np.append(positions[kept], [0] * len(extra)).astype(np.int64),
             np.append(kinds[kept], [WHOLE] * len(extra)).astype(np.int64),
             np.append(weights[kept], [1.0] * len(extra)),
+            np.append(manners[kept], [0] * len(extra)).astype(np.int64),
         )
 
     def corrections(self, text: str) -> dict[str, str]:
@@ -106,16 +108,16 @@ class Lexicon:
         return self.terms(spelling, WHOLE if re.search(r"[._:+#-]", spelling) else WORD)
 
     def reading(self, chunk: bytes, *, correct: bool) -> Reading:
-        found, width = tokens(chunk)
+        found, manners = tokens_and_manners(chunk)
         if correct and (fixes := self._fixes(found)):
             mended = self.reading(respelt(chunk.decode(), fixes).encode(), correct=False)
             return mended._replace(corrections=tuple(fixes.items()))
         rows = [
-            (self.number(self.terms(form, kind)), position, kind, form in STOP_WORDS)
+            (self.number(self.terms(form, kind)), position, kind, manners[position], form in STOP_WORDS)
             for form, position, kind in found
             if kind != CHARACTER
         ]
-        return Reading(np.array(rows, np.int32).tobytes(), width)
+        return Reading(np.array(rows, np.int32).tobytes(), len(manners))
 
     def _fixes(self, found: list[Token]) -> dict[str, str]:
         def known(form: str) -> bool:

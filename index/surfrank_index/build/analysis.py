@@ -10,15 +10,28 @@ import numpy as np
 
 from surfrank_index import postings
 from surfrank_index.contents import unpack_content
-from surfrank_index.fields import BODY, FIELDS, HEADING, LINK, NAME, OPENS_SECTION, PASSAGE_BITS, TERM, TITLE
+from surfrank_index.fields import (
+    BODY,
+    FIELDS,
+    HEADING,
+    JOINED,
+    LEADS,
+    LINK,
+    MANNER_BITS,
+    NAME,
+    OPENS_SECTION,
+    PASSAGE_BITS,
+    TERM,
+    TITLE,
+)
 from surfrank_index.packing import Integers
 from surfrank_index.page import TERM_LEVEL
 from surfrank_index.runs import offsets, ranges
 from surfrank_index.template import without_template
 from surfrank_index.text.stemming import stemmer
-from surfrank_index.text.tokens import CHARACTER, chunks, term, tokens
+from surfrank_index.text.tokens import CHARACTER, PART, chunks, term, tokens_and_manners
 
-_END = 0  # the number of the chunk that ends a unit of text
+_END, _NEWLINE = 0, 1  # the numbers of the chunks that end a unit of text and a line
 _POSITION_BITS = 36
 
 
@@ -52,28 +65,28 @@ class _Analysed:
 
     def __init__(self) -> None:
         self.terms, self.forms = _Numbers(), _Numbers()
-        self.widths, self.sizes = [0], [0]
-        self.tokens: list[int] = []  # term, form and position, for each token of each chunk
+        self.widths, self.sizes = [0, 0], [0, 0]
+        self.tokens: list[int] = []  # term, form, and position with manner, for each token of each chunk
 
 
 class _Chunks(dict[bytes, int]):
     """Numbers one language's chunks, and analyses each when first met."""
 
     def __init__(self, analysed: _Analysed, language: str) -> None:
-        super().__init__({b"\0": _END})
+        super().__init__({b"\0": _END, b"\0\0": _NEWLINE})
         self.analysed, self.stem = analysed, stemmer(language)
         self.known: dict[tuple[str, int], tuple[int, int]] = {}
 
     def __missing__(self, chunk: bytes) -> int:
         analysed, known = self.analysed, self.known
-        found, width = tokens(chunk)
+        found, manners = tokens_and_manners(chunk)
         for form, position, kind in found:
             if (numbers := known.get((form, kind))) is None:
                 numbers = analysed.terms[term(form, kind, self.stem)], analysed.forms["" if kind == CHARACTER else form]
                 known[form, kind] = numbers
-            analysed.tokens += (*numbers, position)
+            analysed.tokens += (*numbers, position << MANNER_BITS | manners[position] | JOINED * (kind == PART))
         self[chunk] = number = len(analysed.widths)
-        analysed.widths.append(width)
+        analysed.widths.append(len(manners))
         analysed.sizes.append(len(found))
         return number
 
@@ -108,17 +121,19 @@ def analyse(task: tuple[list[Analysable], frozenset[str]]) -> Segment:
     token_keys = ranks[token_table[:, 0]] << _POSITION_BITS | token_table[:, 2]
     sizes = chunk_sizes[stream]
     keys = token_keys[ranges(offsets(chunk_sizes)[stream], sizes)]
+    chunk_positions <<= MANNER_BITS
+    chunk_positions += LEADS * (np.roll(stream, 1) <= _NEWLINE)
     keys += np.repeat(chunk_positions, sizes)
     del running, chunk_positions
     keys.sort()
 
     term_of = (keys >> _POSITION_BITS).astype(np.int32)
     keys &= (1 << _POSITION_BITS) - 1
-    passages = keys >> PASSAGE_BITS
+    passages = keys >> PASSAGE_BITS + MANNER_BITS
     slots = np.repeat(np.arange(len(pages), dtype=np.int32), np.diff(page_passages))[passages]
     fields = passage_fields[passages]
     del passages
-    keys -= (page_passages << PASSAGE_BITS)[slots]
+    keys -= (page_passages << PASSAGE_BITS + MANNER_BITS)[slots]
     lengths = np.bincount(slots * len(FIELDS) + fields, minlength=len(pages) * len(FIELDS))
     uses = np.repeat(np.bincount(stream, minlength=len(chunk_sizes)), chunk_sizes)
     form_counts = np.bincount(token_table[:, 1], uses, len(analysed.forms)).astype(np.int64).tolist()
@@ -140,7 +155,7 @@ def _read(
     streams, kinds, counts = [], bytearray(), []
     for page in pages:
         page_kinds, texts = zip(*units(page, template), strict=True)
-        found = chunks(" \0 ".join([*texts, ""]))
+        found = chunks(" \0 ".join([*texts, ""]).replace("\n", " \0\0 "))
         streams.append(np.fromiter(map(languages[page.language].__getitem__, found), np.int32, len(found)))
         kinds.extend(page_kinds)
         counts.append(len(page_kinds))

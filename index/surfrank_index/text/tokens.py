@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+from surfrank_index.fields import JOINED, ODD, UPPER
 from surfrank_index.text.folding import fold
 
 WORD, PART, WHOLE, CHARACTER = range(4)
@@ -41,17 +42,24 @@ def chunks(text: str) -> list[bytes]:
 
 def tokens(chunk: bytes) -> tuple[list[Token], int]:
     """A chunk's tokens, and how many positions it takes."""
+    found, manners = tokens_and_manners(chunk)
+    return found, len(manners)
+
+
+def tokens_and_manners(chunk: bytes) -> tuple[list[Token], list[int]]:
+    """A chunk's tokens, and the manner of the word at each of its positions."""
     text = chunk.decode()
     if chunk.isalpha() and (chunk[1:].islower() or chunk.isupper()):
-        return [(text[:LONGEST_TOKEN].lower(), 0, WORD)], 1
+        return [(text[:LONGEST_TOKEN].lower(), 0, WORD)], [_manner(text)]
     found: list[Token] = []
+    manners: list[int] = []
     if chunk.isascii():
-        return found, _add_spaced(found, text, 0)
-    position = 0
+        _add_spaced(found, manners, text)
+        return found, manners
     runs = re.split(f"([{_UNSPACED}]+)", unicodedata.normalize("NFKC", text).translate(_CHARACTER_CLASSES))
     for number, run in enumerate(runs):
-        position = (_add_unspaced if number % 2 else _add_spaced)(found, run, position)
-    return found, position
+        (_add_unspaced if number % 2 else _add_spaced)(found, manners, run)
+    return found, manners
 
 
 def term(form: str, kind: int, stem: Callable[[str], str]) -> str:
@@ -63,22 +71,27 @@ def is_unspaced(form: str) -> bool:
     return not form.isascii() and re.match(f"[{_UNSPACED}]", form) is not None
 
 
-def _add_spaced(found: list[Token], text: str, position: int) -> int:
+def _manner(word: str) -> int:
+    return UPPER * word.isupper() | ODD * (len(word) & 1)
+
+
+def _add_spaced(found: list[Token], manners: list[int], text: str) -> None:
     for match in _COMPOUND.finditer(text):
         lead, name, tail = match.groups()
         if name is None:  # a run of underscores, matched so that it is passed only once
             continue
-        start = position
+        start = position = len(manners)
+        compound = bool(lead or tail or not _WORD.fullmatch(name))
         for word in _WORD.findall(name):
             if form := fold(word)[:LONGEST_TOKEN]:
+                manners.append(_manner(word) | JOINED * compound)
                 found.append((form, position, WORD))
                 if word.isascii() and 1 < len(parts := _CAMEL_PART.findall(word)) <= _MOST_PARTS:
                     found += [(part[:LONGEST_TOKEN].lower(), position, PART) for part in parts]
                 position += 1
-        if position > start and (lead or tail or not _WORD.fullmatch(name)):
+        if position > start and compound:
             wholes = dict.fromkeys(_wholes(lead or "", fold(name), tail or ""))
             found += [(whole, start, WHOLE) for whole in wholes if len(whole) <= LONGEST_TOKEN]
-    return position
 
 
 def _wholes(lead: str, name: str, tail: str) -> list[str]:
@@ -92,14 +105,15 @@ def _wholes(lead: str, name: str, tail: str) -> list[str]:
     return wholes
 
 
-def _add_unspaced(found: list[Token], run: str, position: int) -> int:
+def _add_unspaced(found: list[Token], manners: list[int], run: str) -> None:
     """With no dictionary to find words by, overlapping pairs of characters stand in for them."""
+    position = len(manners)
+    manners += [0] * len(run)
     if len(run) == 1:
         found.append((run, position, WORD))
     else:
         found += [(run[at : at + 2], position + at, WORD) for at in range(len(run) - 1)]
         found += [(character, position + at, CHARACTER) for at, character in enumerate(run)]
-    return position + len(run)
 
 
 class _CharacterClasses(dict[int, str]):

@@ -6,7 +6,7 @@ import numpy as np
 
 from surfrank.query import ranking
 from surfrank.query.bm25 import Scoring, positive_idf
-from surfrank.query.closeness import MOST_WORDS
+from surfrank.query.closeness import MOST_WORDS, manners_that_matter
 from surfrank.query.compiled.closeness import closeness
 from surfrank.query.compiled.memory import address
 from surfrank.query.compiled.top_k import BLOCK_BITS, summarise, top_k
@@ -66,7 +66,7 @@ def second_stage(corpus: Corpus, words: Words, window: Integers) -> Floats:
     queries = _query_of(words)[chosen]
     early = np.arange(len(chosen)) - np.searchsorted(queries, queries) < MOST_WORDS
     chosen, queries = chosen[early], queries[early]
-    lists = _table(corpus, "positions", 5).take(words.groups[chosen], lambda group: _describe_positions(corpus, group))
+    lists = _table(corpus, "positions", 6).take(words.groups[chosen], lambda group: _describe_positions(corpus, group))
     shares = words.weights[chosen] * lists[:, -1].view(np.float64)
     totals = np.bincount(queries, shares, len(window))
     passages = corpus.reader.passages
@@ -75,12 +75,12 @@ def second_stage(corpus: Corpus, words: Words, window: Integers) -> Floats:
         lists,
         shares / np.where(totals > 0, totals, 1)[queries],
         words.positions[chosen],
+        words.manners[chosen],
+        manners_that_matter(words.manners[chosen]),
         window,
         passages.firsts,
         passages.fields,
         passages.lengths,
-        passages.sections,
-        passages.section_lengths,
         corpus.keep("most passages", lambda: int(passages.counts.max()) + 1),
     )
 
@@ -117,7 +117,7 @@ def _describe_positions(corpus: Corpus, group: int) -> list[int]:
     """A row for `closeness`, and after it the bits of the word's IDF."""
     found = corpus.positions(group)
     idf = np.float64(positive_idf(corpus.size, len(found.pages)) if len(found.pages) else 0).view(np.int64)
-    return [len(found.pages), address(found.pages), address(found.bounds), address(found.values), int(idf)]
+    return [len(found.pages), *map(address, (found.pages, found.bounds, found.values, found.manners)), int(idf)]
 
 
 def _prior(corpus: Corpus, terms: Terms) -> tuple[Floats, Floats, float]:

@@ -1,82 +1,77 @@
 """The compiled form of `query.closeness`, for the windows of a whole batch of queries."""
 
-from typing import Any
-
 import numpy as np
 
 from surfrank.query.closeness import (
     COVERAGE,
     EXACT_LINK,
-    HEADING_WEIGHT,
+    LEAD,
     MEASURES,
     MOST_WORDS,
     PAIRS,
     PHRASE,
-    SECTION,
-    SECTION_B,
-    SECTION_K1,
-    USUAL_SECTION_LENGTH,
+    VERBATIM,
+    VERBATIM_LABEL,
 )
 from surfrank.query.compiled.memory import pointer
 from surfrank.query.compiled.top_k import Array, place_of
-from surfrank_index.fields import BODY, LINK, NAME, PASSAGE_BITS
+from surfrank_index.fields import BODY, LEADS, LINK, PASSAGE_BITS
 from surfrank_index.kernels import kernel
 
-SIZE, PAGES, BOUNDS, VALUES = range(4)  # the columns of a word's row
+SIZE, PAGES, BOUNDS, VALUES, MANNERS = range(5)  # the columns of a word's row
+# What is known of each word on the page at hand: where its positions and manners lie, and how the query has it.
+_POSITIONS, _MANNERS, _COUNT, _CURSOR, _OFFSET, _ASKED, _MATTER = range(7)
 _COLUMNS = len(MEASURES)
 
 
 @kernel()
 def closeness(
-    bounds: Array, lists: Array, shares: Array, offsets: Array, windows: Array,
-    firsts: Array, fields: Array, lengths: Array, sections: Array, section_lengths: Array, most_passages: int,
+    bounds: Array, lists: Array, shares: Array, offsets: Array, asked: Array, matter: Array, windows: Array,
+    firsts: Array, fields: Array, lengths: Array, most_passages: int,
 ) -> Array:  # fmt: skip
     """Values by query, page of its window, and measure. Query q's words are rows `bounds[q]` to `bounds[q + 1]`."""
     values = np.zeros((len(windows), windows.shape[1], _COLUMNS))
-    starts, sizes = np.zeros(MOST_WORDS, np.int64), np.zeros(MOST_WORDS, np.int64)
-    cursors = np.zeros(MOST_WORDS, np.int64)
+    here = np.zeros((MOST_WORDS, _MATTER + 1), np.int64)
     passage_shares, passage_words = np.zeros(most_passages), np.zeros(most_passages, np.int32)
-    section_scores, touched = np.zeros(most_passages), np.zeros(2 * most_passages, np.int32)
+    touched = np.zeros(most_passages, np.int32)
     for query in range(len(windows)):
-        first_word, words = bounds[query], bounds[query + 1] - bounds[query]
-        for row in range(windows.shape[1]):
+        first, words = bounds[query], bounds[query + 1] - bounds[query]
+        for word in range(words):
+            at = first + word
+            here[word, _OFFSET], here[word, _ASKED], here[word, _MATTER] = offsets[at], asked[at], matter[at]
+        for row in range(windows.shape[1] if words else 0):
             page = windows[query, row]
             if page < 0:
                 break
-            base, passages_touched, sections_touched = firsts[page], 0, most_passages
+            base, passages_touched, opens_lines = firsts[page], 0, 0
             for word in range(words):
-                share, at = shares[first_word + word], first_word + word
+                share, at = shares[first + word], first + word
                 place = place_of(pointer(lists[at, PAGES], np.int32), lists[at, SIZE], page)
-                sizes[word] = 0
+                here[word, _COUNT] = 0
                 if place < 0:
                     continue
                 ends = pointer(lists[at, BOUNDS], np.int64)
-                starts[word], sizes[word] = lists[at, VALUES] + 4 * ends[place], ends[place + 1] - ends[place]
-                values[query, row, COVERAGE] += share
+                here[word, _POSITIONS] = lists[at, VALUES] + 4 * ends[place]
+                here[word, _MANNERS] = lists[at, MANNERS] + ends[place]
+                here[word, _COUNT] = ends[place + 1] - ends[place]
 
-                positions, last_passage, section, tf = pointer(starts[word], np.int32), -1, -1, 0.0
-                for occurrence in range(sizes[word] + 1):
-                    next_section, field = -1, NAME
-                    if occurrence < sizes[word]:
-                        passage = positions[occurrence] >> PASSAGE_BITS
-                        if passage != last_passage:
-                            last_passage = passage
-                            touched[passages_touched] = passage
-                            passages_touched += passage_words[passage] == 0
-                            passage_words[passage] += 1
-                            passage_shares[passage] += share
-                        field = fields[base + passage]
-                        next_section = sections[base + passage] if field < NAME else -1
-                    if next_section != section:
-                        if section >= 0:
-                            norm = 1 - SECTION_B + SECTION_B * (section_lengths[section] / USUAL_SECTION_LENGTH)
-                            own = section - sections[base]
-                            if section_scores[own] == 0:
-                                touched[sections_touched] = own
-                                sections_touched += 1
-                            section_scores[own] += share * tf / (tf + SECTION_K1 * norm)
-                        section, tf = next_section, 0.0
-                    tf += 1.0 if field == BODY else HEADING_WEIGHT
+                positions, manners = pointer(here[word, _POSITIONS], np.int32), pointer(here[word, _MANNERS], np.int8)
+                manner, mask, last_passage, verbatim, in_labels, leads = asked[at], matter[at], -1, 0, 0, 0
+                for occurrence in range(here[word, _COUNT]):
+                    passage = positions[occurrence] >> PASSAGE_BITS
+                    fresh, last_passage = passage != last_passage, passage
+                    touched[passages_touched] = passage
+                    passages_touched += passage_words[passage] == 0
+                    passage_words[passage] += fresh
+                    passage_shares[passage] += share * fresh
+                    same = (manners[occurrence] ^ manner) & mask == 0
+                    verbatim += same
+                    in_labels += same & (fields[base + passage] != BODY)
+                    leads += same & manners[occurrence] & LEADS
+                opens_lines = leads if word == 0 else opens_lines
+                values[query, row, COVERAGE] += share
+                values[query, row, VERBATIM] += share * _squashed(verbatim)
+                values[query, row, VERBATIM_LABEL] += share * _squashed(in_labels)
 
             exact_links = 0
             for at in range(passages_touched):
@@ -88,38 +83,53 @@ def closeness(
                     exact_links += field == LINK and count == words and length <= words
                 values[query, row, field] = max(values[query, row, field], fit)
                 passage_shares[passage], passage_words[passage] = 0, 0
-            for at in range(most_passages, sections_touched):
-                values[query, row, SECTION] = max(values[query, row, SECTION], section_scores[touched[at]])
-                section_scores[touched[at]] = 0
-            values[query, row, EXACT_LINK] = exact_links / (exact_links + 1.0)
+            values[query, row, EXACT_LINK] = _squashed(exact_links)
 
-            unbroken = words > 1
+            unbroken = True
             for word in range(words - 1):
-                at = first_word + word
-                count = _sequences(starts, sizes, offsets, cursors, first_word, word, word + 2)
-                values[query, row, PAIRS] += (shares[at] + shares[at + 1]) / 2 * (count / (count + 1.0))
+                count = _sequences(here, word, word + 2, False)
+                values[query, row, PAIRS] += (shares[first + word] + shares[first + word + 1]) / 2 * _squashed(count)
                 unbroken = unbroken and count > 0
-            if unbroken:
-                count = _sequences(starts, sizes, offsets, cursors, first_word, 0, words)
-                values[query, row, PHRASE] = count / (count + 1.0)
+            if words == 1:
+                values[query, row, LEAD] = _squashed(opens_lines)
+            elif unbroken:
+                values[query, row, PHRASE] = _squashed(_sequences(here, 0, words, False))
+                values[query, row, LEAD] = _squashed(_sequences(here, 0, words, True) if opens_lines else 0)
     return values
 
 
 @kernel(inline="always")
-def _sequences(starts: Array, sizes: Array, offsets: Array, cursors: Any, row: int, first: int, last: int) -> int:
-    """How often words `first` to `last` stand as they do in the query."""
+def _squashed(count: int) -> float:
+    return count / (count + 1.0)
+
+
+@kernel(inline="always")
+def _is_verbatim(here: Array, word: int, occurrence: int) -> bool:
+    return bool((pointer(here[word, _MANNERS], np.int8)[occurrence] ^ here[word, _ASKED]) & here[word, _MATTER] == 0)
+
+
+@kernel()
+def _sequences(here: Array, first: int, last: int, leading: bool) -> int:
+    """How often words `first` to `last` stand as they do in the query; if `leading`, verbatim and opening a line."""
     count = 0
     for word in range(first, last):
-        cursors[word] = 0
-    for at in range(sizes[first]):
-        start, found = pointer(starts[first], np.int32)[at] - offsets[row + first], True
+        here[word, _CURSOR] = 0
+        if not here[word, _COUNT]:
+            return 0
+    for at in range(here[first, _COUNT]):
+        if leading and not (pointer(here[first, _MANNERS], np.int8)[at] & LEADS and _is_verbatim(here, first, at)):
+            continue
+        start, found = pointer(here[first, _POSITIONS], np.int32)[at] - here[first, _OFFSET], True
         for word in range(first + 1, last):
-            positions, wanted, cursor = pointer(starts[word], np.int32), start + offsets[row + word], cursors[word]
-            while cursor < sizes[word] and positions[cursor] < wanted:
+            positions, size = pointer(here[word, _POSITIONS], np.int32), here[word, _COUNT]
+            wanted, cursor = start + here[word, _OFFSET], here[word, _CURSOR]
+            while cursor < size and positions[cursor] < wanted:
                 cursor += 1
-            cursors[word] = cursor
-            if cursor == sizes[word] or positions[cursor] != wanted:
-                found = False
+            here[word, _CURSOR] = cursor
+            found = False
+            while not found and cursor < size and positions[cursor] == wanted:  # a word and its parts share a position
+                found, cursor = not leading or _is_verbatim(here, word, cursor), cursor + 1
+            if not found:
                 break
         count += found
     return count

@@ -1,9 +1,11 @@
-"""The second-stage signals that come from word positions: fits, phrases, proximity and the best section."""
+"""The second-stage signals that come from word positions: fits, phrases, spelling and the best section."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from surfrank.query.ask import Ask
-from surfrank.query.closeness import MEASURES, closeness
+from surfrank.query.closeness import MEASURES, closeness, occurrences, section_scores
 from surfrank.query.corpus import Corpus
 from surfrank.query.signals import Signal
 from surfrank_index.packing import Floats, Integers
@@ -17,5 +19,14 @@ def _signal(column: int) -> Signal:
     return Signal(MEASURES[column], measure, costly=True, closeness=column)
 
 
+def _best_section(ask: Ask, pages: Integers) -> tuple[Floats, Floats]:
+    values = np.zeros(len(pages))
+    if words := occurrences(ask, pages):
+        rows, _, scores = section_scores(words, ask.corpus.reader.passages)
+        np.maximum.at(values, rows, scores)
+    return values, values
+
+
 def signals(corpus: Corpus) -> Iterator[Signal]:
-    return map(_signal, range(len(MEASURES)))
+    yield from map(_signal, range(len(MEASURES)))
+    yield Signal("section", _best_section, costly=True)
