@@ -4,6 +4,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from surfrank.evaluation.results import Evaluation
+    from surfrank.evaluation.scoring import evaluate
+    from surfrank.evaluation.tuning import Tuning, tune
     from surfrank.indexing import Summary, index
     from surfrank.links.graph import Graph
     from surfrank.links.methods import Ranking, hits, pagerank, rbs, reinforcement, rlrank
@@ -12,6 +15,7 @@ if TYPE_CHECKING:
     from surfrank_index.errors import SurfrankError, SurfrankWarning
 
 __all__ = [
+    "Evaluation",
     "Graph",
     "Hit",
     "Ranking",
@@ -20,6 +24,8 @@ __all__ = [
     "Summary",
     "SurfrankError",
     "SurfrankWarning",
+    "Tuning",
+    "evaluate",
     "hits",
     "index",
     "open",
@@ -27,10 +33,14 @@ __all__ = [
     "rbs",
     "reinforcement",
     "rlrank",
+    "tune",
 ]
 
 # Names are imported on first use, so that a search doesn't wait for the crawler or for SciPy.
 _HOMES = {
+    "surfrank.evaluation.results": ("Evaluation",),
+    "surfrank.evaluation.scoring": ("evaluate",),
+    "surfrank.evaluation.tuning": ("Tuning", "tune"),
     "surfrank.indexing": ("Summary", "index"),
     "surfrank.links.graph": ("Graph",),
     "surfrank.links.methods": ("Ranking", "hits", "pagerank", "rbs", "reinforcement", "rlrank"),
