@@ -4,7 +4,7 @@ import re
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -17,41 +17,73 @@ from surfrank_crawler.web.replies import robots_rules
 from surfrank_index.page import Fate
 
 _MEMBER = re.compile(r".*\.w?arc(?:\.gz)?", re.IGNORECASE)
+Place = tuple[int, int]  # the number of a file, and of a capture in it
 
 
-class _Visit(NamedTuple):
+class Visit(NamedTuple):
     is_telling: bool  # a server's error, or a redirect to itself, says less than any other capture
     date: str
-    number: int
-    payload: tuple[str, ...] = ()  # for a revisit, the keys by which to find the record that holds its payload
-    fate: Fate | None = None
+    place: Place
+    url: str
+    needs: tuple[str, ...]  # for a revisit, the keys by which to find the record that holds its payload
+    offers: tuple[str, ...]  # the keys by which revisits may name this one
+    fate: Fate | None
 
 
 def read(paths: Sequence[Path], limits: Limits) -> Iterator[Found]:
     """A first pass chooses the captures, since a revisit may come before its original, and a second reads them."""
-    visits: defaultdict[str, list[_Visit]] = defaultdict(list)
-    originals: dict[str, int] = {}
-    for number, capture in enumerate(_captures(paths, MAX_HEADER_BYTES)):
-        if isinstance(capture, Fate):
-            yield capture
-        elif not capture.url.endswith("/robots.txt") and (capture.is_revisit or capture.status != 304):
-            fate = capture.fate()
-            is_telling = not fate or not (fate.passing or fate.reason == "redirect loop" or capture.status == 206)
-            keys = _keys(capture)
-            visits[capture.url].append(_Visit(is_telling, capture.date, number, keys * capture.is_revisit, fate))
-            if not capture.is_revisit and not fate:
-                originals.update(dict.fromkeys(keys, number))
+    visits: defaultdict[str, list[Visit]] = defaultdict(list)
+    originals: dict[str, Place] = {}
+    for file, path in enumerate(paths):
+        for found in survey(path, file):
+            if isinstance(found, Fate):
+                yield found
+            else:
+                visits[found.url].append(found)
+                originals.update(dict.fromkeys(found.offers, found.place))
 
-    wanted: defaultdict[int, list[str]] = defaultdict(list)
+    wanted: list[defaultdict[int, list[str]]] = [defaultdict(list) for _ in paths]
     for url, choices in visits.items():
-        choice = _choose(url, choices, originals)
+        choice = choose(choices, originals)
         if isinstance(choice, Fate):
             yield choice
         else:
-            wanted[choice].append(url)
-    for number, capture in enumerate(_captures(paths, limits.bytes + MAX_HEADER_BYTES)):
+            wanted[choice[0]][choice[1]].append(url)
+    for path, urls in zip(paths, wanted, strict=True):
+        yield from fetch(path, urls, limits)
+
+
+def survey(path: Path, file: int) -> Iterator[Visit | Fate]:
+    """The first pass over one file, which is number `file` among those named."""
+    for number, capture in enumerate(_captures(path, MAX_HEADER_BYTES)):
+        if isinstance(capture, Fate):
+            yield capture
+        elif not capture.url.endswith("/robots.txt") and (capture.is_revisit or capture.status != 304):
+            fate, keys = capture.fate(), _keys(capture)
+            is_telling = not fate or not (fate.passing or fate.reason == "redirect loop" or capture.status == 206)
+            needs, offers = keys * capture.is_revisit, keys * (not capture.is_revisit and not fate)
+            yield Visit(is_telling, capture.date, (file, number), capture.url, needs, offers, fate)
+
+
+def choose(visits: list[Visit], originals: Mapping[str, Place]) -> Place | Fate:
+    """Of one URL's visits, where the payload to index lies."""
+    for visit in sorted(visits, reverse=True):
+        if visit.fate:
+            return visit.fate
+        if not visit.needs:
+            return visit.place
+        for key in visit.needs:
+            if key in originals:
+                return originals[key]
+    detail = "it is a revisit of a capture in another archive: name that file too"
+    return Fate(visits[0].url, "original missing", detail)
+
+
+def fetch(path: Path, urls: Mapping[int, list[str]], limits: Limits) -> Iterator[Found]:
+    """The second pass over one file: a document for each of the URLs that chose a capture, by its number."""
+    for number, capture in enumerate(_captures(path, limits.bytes + MAX_HEADER_BYTES)):
         if isinstance(capture, Capture):
-            yield from (_document(url, capture, limits) for url in wanted.get(number, ()))
+            yield from (_document(url, capture, limits) for url in urls.get(number, ()))
 
 
 def members(wacz: zipfile.ZipFile) -> list[str]:
@@ -70,18 +102,6 @@ def _keys(capture: Capture) -> tuple[str, ...]:
     return tuple(filter(None, keys))
 
 
-def _choose(url: str, visits: list[_Visit], originals: dict[str, int]) -> int | Fate:
-    for visit in sorted(visits, reverse=True):
-        if visit.fate:
-            return visit.fate
-        if not visit.payload:
-            return visit.number
-        for key in visit.payload:
-            if key in originals:
-                return originals[key]
-    return Fate(url, "original missing", "it is a revisit of a capture in another archive: name that file too")
-
-
 def _document(url: str, capture: Capture, limits: Limits) -> Found:
     content_type = capture.headers.get("content-type", "")
     try:
@@ -92,12 +112,11 @@ def _document(url: str, capture: Capture, limits: Limits) -> Found:
     return Document(url, url, len(body), body, content_type=content_type, robots=robots)
 
 
-def _captures(paths: Sequence[Path], most: int) -> Iterator[Capture | Fate]:
-    for path in paths:
-        with open(path, "rb") as file:
-            is_zip = file.read(2) == b"PK"
-            file.seek(0)
-            yield from _in_wacz(file, path, most) if is_zip else _in_file(file, path, most)
+def _captures(path: Path, most: int) -> Iterator[Capture | Fate]:
+    with open(path, "rb") as file:
+        is_zip = file.read(2) == b"PK"
+        file.seek(0)
+        yield from _in_wacz(file, path, most) if is_zip else _in_file(file, path, most)
 
 
 def _in_wacz(file: IO[bytes], path: Path, most: int) -> Iterator[Capture | Fate]:
