@@ -35,7 +35,7 @@ def is_web_address(url: str) -> bool:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _visible(value: Any) -> Any:

@@ -1,0 +1,98 @@
+"""All that the report says of an index. Pages stand as their numbers."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from surfrank.link_scores import make_graph
+from surfrank.links.graph import Graph
+from surfrank.links.methods import METHODS, rank
+from surfrank.links.ranking import best_first
+from surfrank.query.corpus import Corpus
+from surfrank.query.filters import facet_of, find_page
+from surfrank.report.broken import Broken, broken_links
+from surfrank.report.routes import UNREACHED, find_routes
+from surfrank.report.structure import Crossings, Forks, crossings, outline
+from surfrank.web.home import home_pages
+from surfrank_index.errors import SurfrankError
+from surfrank_index.packing import Floats, Integers
+from surfrank_index.reader import Reader
+from surfrank_index.runs import offsets
+
+_TOP_PAGES = 10
+LAST_LEVEL = 10  # it stands for all that are deeper too
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    links: int
+    homes: list[int]
+    home_guessed: bool
+    outline: Forks
+    crossings: Crossings | None
+    top: dict[str, list[tuple[int, float]]]  # by method, the best pages with their scores
+    depths: Integers
+    levels: list[int]  # how many pages lie at each depth
+    deepest: list[int]
+    broken: list[Broken]
+    orphans: list[int]
+    cut_off: list[int]  # linked, but only from pages that can't be reached either
+    copies: dict[str, list[str]]  # by the id of the page that was kept, the ids that were merged into it
+    namesakes: dict[str, list[str]]  # by title, the ids that share it
+
+
+def examine(corpus: Corpus, *, home: str | None = None) -> Findings:
+    reader, graph = corpus.reader, _whole_graph(corpus.reader)
+    named = home_pages(corpus) if home is None else [_page_at(corpus, home)]
+    homes = named or [int(np.diff(graph.indptr).argmax())]
+    scores = {
+        name: reader.scores(name) if name in reader.recipes else rank(graph, name).scores
+        for name in dict.fromkeys([*METHODS, *reader.recipes])
+    }
+    folders = facet_of(corpus, "site")
+    routes = find_routes(graph, homes, folders.codes, scores["pagerank"])
+    depths, linked = routes.depths, np.bincount(graph.indices, minlength=graph.size) > 0
+    linked[named] = True
+    titles = _grouped(zip(corpus.column("title"), reader.ids, strict=True))
+    return Findings(
+        links=len(graph.indices),
+        homes=homes,
+        home_guessed=not named,
+        outline=outline(routes, scores["pagerank"]),
+        crossings=crossings(graph, folders),
+        top={name: _best(vector) for name, vector in scores.items()},
+        depths=depths,
+        levels=np.bincount(np.minimum(depths[depths != UNREACHED], LAST_LEVEL)).tolist(),
+        deepest=[page for page in np.argsort(-depths, kind="stable")[:_TOP_PAGES].tolist() if depths[page] > 0],
+        broken=broken_links(reader),
+        orphans=np.flatnonzero(~linked).tolist(),
+        cut_off=np.flatnonzero(linked & (depths == UNREACHED)).tolist(),
+        copies=_grouped(reader.rows("SELECT target, id FROM fates WHERE reason = 'duplicate'")),
+        namesakes={title: ids for title, ids in titles.items() if title and len(ids) > 1},
+    )
+
+
+def _whole_graph(reader: Reader) -> Graph:
+    """Each shard holds the rows of its own pages."""
+    degrees = np.concatenate([np.diff(store.array("graph/indptr")) for store in reader.stores])
+    return make_graph(offsets(degrees), reader.array("graph/indices"), reader.array("graph/navigational"), reader.ids)
+
+
+def _page_at(corpus: Corpus, address: str) -> int:
+    if (page := find_page(corpus, address)) is None:
+        raise SurfrankError(f'--home "{address}" is no page of the index. Give a page\'s id, URL or path.')
+    return page
+
+
+def _best(scores: Floats) -> list[tuple[int, float]]:
+    return [(page, float(scores[page])) for page in best_first(scores, _TOP_PAGES).tolist()]
+
+
+def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """The largest group comes first."""
+    groups = defaultdict[str, set[str]](set)
+    for key, member in pairs:
+        groups[key].add(member)
+    return {key: sorted(groups[key]) for key in sorted(groups, key=lambda key: (-len(groups[key]), key))}
