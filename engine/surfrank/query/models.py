@@ -13,15 +13,15 @@ Terms = list[tuple[Signal, float]]
 
 DEFAULT = {
     "bm25f": 1.0,
-    "log_pagerank": 0.15,
+    "log_pagerank": 0.2,
     "title_fit": 0.3,
     "name_fit": 0.5,
-    "link_fit": 0.7,
+    "link_fit": 0.55,
     "phrase": 0.35,
     "pairs": 0.8,
-    "verbatim": 0.55,
-    "verbatim_label": 0.4,
-    "lead": 0.9,
+    "verbatim": 0.75,
+    "verbatim_label": 0.35,
+    "lead": 0.85,
 }
 BUILT_IN: dict[str, dict[str, float]] = {
     "default": DEFAULT,
@@ -33,7 +33,7 @@ BUILT_IN: dict[str, dict[str, float]] = {
 
 def named(corpus: Corpus) -> dict[str, dict[str, float]]:
     """The built-in and the saved models. One that is saved as `default` takes the built-in one's place."""
-    return corpus.keep("models", lambda: BUILT_IN | corpus.reader.get("models", {}))
+    return corpus.keep("models", lambda: {**BUILT_IN, **corpus.reader.get("models", {})})
 
 
 def resolve(corpus: Corpus, model: Model) -> Terms:
