@@ -8,13 +8,16 @@ if TYPE_CHECKING:
     from surfrank.evaluation.scoring import evaluate
     from surfrank.evaluation.tuning import Tuning, tune
     from surfrank.indexing import Summary, index
+    from surfrank.links.compare import Agreement, compare
     from surfrank.links.graph import Graph
-    from surfrank.links.methods import Ranking, hits, pagerank, rbs, reinforcement, rlrank
+    from surfrank.links.methods import hits, pagerank, rbs, reinforcement, rlrank
+    from surfrank.links.ranking import Ranking
     from surfrank.query.results import Hit, Results
     from surfrank.site import Site, open
     from surfrank_index.errors import SurfrankError, SurfrankWarning
 
 __all__ = [
+    "Agreement",
     "Evaluation",
     "Graph",
     "Hit",
@@ -24,6 +27,7 @@ __all__ = [
     "Summary",
     "SurfrankError",
     "SurfrankWarning",
+    "compare",
     "Tuning",
     "evaluate",
     "hits",
@@ -42,8 +46,10 @@ _HOMES = {
     "surfrank.evaluation.scoring": ("evaluate",),
     "surfrank.evaluation.tuning": ("Tuning", "tune"),
     "surfrank.indexing": ("Summary", "index"),
+    "surfrank.links.compare": ("Agreement", "compare"),
     "surfrank.links.graph": ("Graph",),
-    "surfrank.links.methods": ("Ranking", "hits", "pagerank", "rbs", "reinforcement", "rlrank"),
+    "surfrank.links.methods": ("hits", "pagerank", "rbs", "reinforcement", "rlrank"),
+    "surfrank.links.ranking": ("Ranking",),
     "surfrank.query.results": ("Hit", "Results"),
     "surfrank.site": ("Site", "open"),
     "surfrank_index.errors": ("SurfrankError", "SurfrankWarning"),

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from surfrank.links.graph import Graph
-from surfrank.links.methods import Ranking, parameters_of, rank
+from surfrank.links.methods import parameters_of, rank
+from surfrank.links.ranking import Ranking
 from surfrank_index import vectors
 from surfrank_index.errors import SurfrankWarning
 from surfrank_index.packing import Floats, Integers, Mask

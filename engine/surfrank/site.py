@@ -21,7 +21,7 @@ from surfrank_index.store import explained
 
 if TYPE_CHECKING:
     from surfrank.links.graph import Graph
-    from surfrank.links.methods import Ranking
+    from surfrank.links.ranking import Ranking
 
 
 class Site:
@@ -118,6 +118,7 @@ class Site:
         """The source, target and text of each link that counts in the graph, once for each text."""
         query = "SELECT source, target, text FROM links WHERE target != source AND NOT nofollow"
         with reading(self) as corpus:
+            corpus.check_whole_graph()
             yield from corpus.reader.rows(query)
 
     @property

@@ -117,7 +117,8 @@ def decode_positions(pieces: list[Piece], page_of_slot: Integers) -> Positions:
     slots, _, counts = _entries(pieces)
     starts = run_starts(slots)
     if len(pieces) > 1:  # two terms of a group may end and begin with the same page
-        starts = np.union1d(starts, _entry_bounds(pieces)[:-1])
+        starts = np.sort(np.append(starts, _entry_bounds(pieces)[:-1]))
+        starts = starts[run_starts(starts)]
     bounds = offsets(counts)[np.append(starts, len(counts))]
     values = sums(unpack_varints(b"".join(piece.positions for piece in pieces)), bounds)
     pages = page_of_slot[slots[starts]]

@@ -10,9 +10,15 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from itertools import chain, islice
-from typing import TypeVar, cast
+from typing import TYPE_CHECKING, TypeVar, cast
+
+from surfrank_index import kernels
+from surfrank_index.errors import SurfrankError
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -33,8 +39,9 @@ def pool() -> Executor:
         cores(),
         timeout=IDLE_SECONDS,
         initializer=_follow_parent,
-        initargs=(os.getpid(),),
-        env={"OPENBLAS_NUM_THREADS": "1"},
+        initargs=(os.getpid(), kernels.line_to_parent()),
+        # Analysis needs far more memory than a worker starts with, which loky would take for a leak.
+        env={"OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9"},
     )
     return cast(Executor, executor)
 
@@ -43,8 +50,8 @@ def ordered_map(function: Callable[[Task], Result], tasks: Iterable[Task]) -> It
     """`map` on all cores, reading only a few tasks ahead. A lone task runs here, since workers take time to start."""
     remaining = iter(tasks)
     first = list(islice(remaining, 2))
-    if len(first) < 2:
-        yield from map(function, first)
+    if len(first) < 2 or cores() == 1:
+        yield from map(function, chain(first, remaining))
         return
     executor, ahead = pool(), 2 * cores()
     running: deque[Future[Result]] = deque()
@@ -55,14 +62,17 @@ def ordered_map(function: Callable[[Task], Result], tasks: Iterable[Task]) -> It
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
+    except BrokenExecutor as error:
+        raise SurfrankError("a worker process died, perhaps for lack of memory. Run the same command again.") from error
     finally:
         for future in running:
             future.cancel()
 
 
-def _follow_parent(parent: int) -> None:
+def _follow_parent(parent: int, line: "Connection") -> None:
     """Leave Ctrl-C to the parent, and exit if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    kernels.announce_through(line)
 
     def watch() -> None:
         while os.getppid() == parent:

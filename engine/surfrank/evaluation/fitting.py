@@ -65,7 +65,8 @@ class Contests:
         return np.asarray(self.measure(self._placed(self._ranks(lead) + moved)).mean(axis=1))
 
     def _lead(self, scores: Floats) -> Floats:
-        return np.subtract(scores[self._rival], np.repeat(scores[self._rows], self._rivals_each))
+        lead: Floats = scores[self._rival] - np.repeat(scores[self._rows], self._rivals_each)
+        return lead
 
     def _ranks(self, lead: Floats) -> Integers:
         return 1 + np.bincount(self._page[lead > 0], minlength=len(self._rows))

@@ -3,6 +3,7 @@
 Each word has a *share* of the query: its weight times its IDF, with all shares adding up to 1.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -135,11 +136,12 @@ def section_scores(words: list[Occurrences], passages: Passages) -> tuple[Intege
 
 
 def _add_up(
-    rows: list[Integers], keys: list[Integers], values: list[Floats]
+    rows: list[Integers], keys: list[Integers], values: Sequence[Floats]
 ) -> tuple[Integers, Integers, Floats, Integers]:
     """For each distinct key: its row, itself, the sum of its values, and how many there were."""
     distinct, first, inverse, counts = np.unique(np.concatenate(keys), True, True, True)
-    return np.concatenate(rows)[first], distinct, np.bincount(inverse, np.concatenate(values), len(distinct)), counts
+    totals = np.bincount(inverse, np.concatenate(values), len(distinct)).astype(np.float64, copy=False)
+    return np.concatenate(rows)[first], distinct, totals, counts
 
 
 def _squashed(counts: Integers | Floats) -> Floats:

@@ -64,11 +64,14 @@ class Corpus:
     def column(self, name: str) -> list[str]:
         return self.keep(("column", name), lambda: self.reader.column(name))
 
+    def check_whole_graph(self) -> None:
+        if len(self.reader.stores) > 1:
+            raise SurfrankError("this needs the whole link graph, which a folder of shards doesn't hold in one place.")
+
     @cached_property
     def links(self) -> tuple[Integers, Integers]:
         """Page p links to `indices[indptr[p]:indptr[p + 1]]`."""
-        if len(self.reader.stores) > 1:
-            raise SurfrankError("this needs the whole link graph, which a folder of shards doesn't hold in one place.")
+        self.check_whole_graph()
         return self.reader.array("graph/indptr"), self.reader.array("graph/indices")
 
     @cached_property

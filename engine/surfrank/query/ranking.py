@@ -52,10 +52,14 @@ def rank(ask: Ask, terms: Terms, n: int, *, explain: bool = False, window: int =
 
     order = best_first(scores, n)
     explanations = [
-        tuple(Contribution(signal.name, *columns[signal.name][:, at].tolist(), weight) for signal, weight in terms)
+        tuple(_contribution(signal.name, columns[signal.name][:, at], weight) for signal, weight in terms)
         for at in (order if explain else ())
     ]
     return Ranked(pages[order], scores[order], explanations)
+
+
+def _contribution(name: str, values: Floats, weight: float) -> Contribution:
+    return Contribution(name, float(values[0]), float(values[1]), weight)
 
 
 def features(ask: Ask, signals: list[Signal], n: int) -> tuple[Integers, Floats]:

@@ -12,7 +12,7 @@ from surfrank.query import spelling
 from surfrank.query.stopwords import STOP_WORDS, WEIGHT_BY_QUERY_LENGTH
 from surfrank_index.packing import Floats, Integers
 from surfrank_index.reader import Reader
-from surfrank_index.runs import offsets
+from surfrank_index.runs import offsets, run_starts
 from surfrank_index.text.folding import fold
 from surfrank_index.text.stemming import stemmer
 from surfrank_index.text.tokens import CHARACTER, PART, WHOLE, WORD, Token, chunks, term, tokens, tokens_and_manners
@@ -124,7 +124,7 @@ class Lexicon:
             return self.reader.holds(self.terms(form))
 
         def pages_with(word: str) -> int:
-            return len(np.unique(self.reader.counts(self.spelt(word)).pages))
+            return len(run_starts(self.reader.counts(self.spelt(word)).pages))
 
         fixes = {}
         for form, position, kind in found[:MOST_WORDS]:

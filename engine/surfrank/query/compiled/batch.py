@@ -100,7 +100,7 @@ def _blocks(corpus: Corpus) -> int:
 def _describe_impacts(corpus: Corpus, scoring: Scoring, group: int) -> list[int]:
     """A row for `top_k`, and after it the bits of the list's top impact."""
     pages, impacts = corpus.impacts(scoring, group)
-    assert (pages.dtype, impacts.dtype) == (np.int32, np.float32)
+    assert pages.itemsize == impacts.itemsize == 4
     summary = [0, 0, 0]
     if len(pages) >= max(_SHORTEST_IN_BLOCKS, corpus.size / _SPARSEST_IN_BLOCKS):
         arrays = corpus.cached(

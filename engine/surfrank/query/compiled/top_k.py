@@ -80,7 +80,7 @@ def _replace_worst(scores: Array, pages: Array, size: int, score: float, page: i
 @kernel()
 def _search(
     lists: Array, weights: Array, rest: Array, scale: float, prior: Array, prior_tops: Array, prior_top: float,
-    scores: Array, pages: Array, k: int,
+    scores: Array, pages: Array, k: int | np.int64,
 ) -> None:  # fmt: skip
     """Fill a heap of k. `rest[i]` is the most that lists i and later can add. A `prior_top` of 0 means no prior."""
     for at in range(k):
