@@ -27,15 +27,17 @@ def command(what: str | None, out: Path | None, edges: Path | None, db: Path) ->
       surfrank export links --out links.csv
       surfrank export graph --out site.graphml
     """
-    from surfrank.links.export import WRITERS, export_file
+    from surfrank.links.export import WRITERS
     from surfrank.links.subject import open_subject
+    from surfrank.outfile import replacing
 
     what = what or ("graph" if out and out.suffix.lower() == ".graphml" else "scores")
     if out and out.exists() and any(path and path.exists() and path.samefile(out) for path in (db, edges)):
         raise click.UsageError(f"--out would overwrite {out}, which is an input. Name another file.")
     with open_subject(db, edges) as subject:
         if out and str(out) != "-":
-            export_file(subject, what, out)
+            with replacing(out) as file:
+                WRITERS[what](subject, file)
             say(f"Wrote the {what} to {out}.")
         else:
             if isinstance(sys.stdout, io.TextIOWrapper):

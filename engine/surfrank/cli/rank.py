@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -11,9 +11,6 @@ from surfrank.cli.options import db_option, json_option
 from surfrank.cli.output import print_json, print_table, say
 
 if TYPE_CHECKING:
-    from surfrank.links.graph import Graph
-    from surfrank.links.ranking import Ranking
-    from surfrank.links.subject import Subject
     from surfrank.links.trace import Step
 
 # Spelled out so that --help imports no NumPy. A test holds them equal to the library's.
@@ -28,6 +25,15 @@ edges_option = click.option(
 top_option = click.option(
     "--top", type=click.IntRange(0), default=10, show_default=True, metavar="N", help="Pages to show; 0 for all."
 )
+
+
+class _Outcome(NamedTuple):
+    iterations: int
+    residual: float
+    converged: bool
+    best: list[tuple[str, float]]
+    summary: str
+    steps: "list[Step] | None" = None
 
 
 def method_options(function: Callable[..., None]) -> Callable[..., None]:
@@ -58,6 +64,8 @@ def method_options(function: Callable[..., None]) -> Callable[..., None]:
 @click.option("--save", metavar="NAME", help="Keep the scores in the index as a signal, renewed when it changes.")
 @click.option("--trace", "traced", is_flag=True, help="Show each iteration's residual and top-N agreement.")
 @click.option("--plot", "picture", type=FILE, help="Draw that trace in a PNG, SVG or PDF file.")
+@click.option("--spark", metavar="MASTER", help="Rank --edges on this Spark cluster, such as local[4].")
+@click.option("--out", type=FILE, help="With --spark: the folder for all the scores, as Parquet.")
 @db_option
 @json_option
 def command(
@@ -67,6 +75,8 @@ def command(
     save: str | None,
     traced: bool,
     picture: Path | None,
+    spark: str | None,
+    out: Path | None,
     db: Path,
     as_json: bool,
     **options: Any,
@@ -80,55 +90,88 @@ def command(
       surfrank rank pagerank --top 20
       surfrank rank reinforcement --rewards views.csv --depth 3 --save popular
       surfrank rank rlrank --edges links.tsv.gz --json
+      surfrank rank pagerank --edges links.tsv --spark spark://master:7077 --out scores
     """
-    from surfrank.evaluation.plots import check_plot
-    from surfrank.links.plots import plot_trace
-    from surfrank.links.subject import open_subject
-
     if save is not None and (edges or options["start"] or traced or picture):
         raise click.UsageError("--save keeps scores in the index. Use it without --edges, --start, --trace and --plot.")
-    if picture:
-        check_plot(picture)
-    with open_subject(db, edges) as subject:
-        parameters = subject.parameters(options)
-        ranking, steps = _run(subject, method, parameters, save, trace_top=(top or 10) if traced or picture else 0)
-        if picture:
-            plot_trace(steps, picture, method=method, top=top or 10)
-        _show(subject.graph, method, ranking, steps if traced else None, top, as_json)
+    if spark is None and out is None:
+        outcome = _rank_here(method, db, edges, options, save=save, top=top, traced=traced, picture=picture)
+    elif not (spark and edges and out):
+        raise click.UsageError(
+            "--spark, --edges and --out go together. Without Spark, `surfrank export` writes scores."
+        )
+    elif options["start"] or traced or picture:
+        raise click.UsageError("Use --spark without --start, --trace and --plot.")
+    else:
+        outcome = _rank_on_spark(method, spark, edges, out, options, top=top)
+    if as_json:
+        print_json(_document(method, outcome))
+    else:
+        _print_tables(method, outcome, top)
     if save is not None:
         say(f'Saved as "{save}". Try: surfrank search --model bm25=0.8,{save}=0.2 WORDS')
 
 
-def _run(
-    subject: "Subject", method: str, parameters: dict[str, Any], save: str | None, *, trace_top: int
-) -> "tuple[Ranking, list[Step]]":
-    """The one place that decides where and how the ranking is computed."""
+def _rank_here(
+    method: str,
+    db: Path,
+    edges: Path | None,
+    options: dict[str, Any],
+    *,
+    save: str | None,
+    top: int,
+    traced: bool,
+    picture: Path | None,
+) -> _Outcome:
+    from surfrank.evaluation.plots import check_plot
     from surfrank.links.methods import rank
+    from surfrank.links.plots import plot_trace
+    from surfrank.links.ranking import top_pages
+    from surfrank.links.subject import open_subject
     from surfrank.links.trace import trace
 
-    if trace_top:
-        return trace(subject.graph, method, top=trace_top, **parameters)
-    if save is not None and subject.site is not None:
-        return subject.site.save_scores(save, method, **parameters), []
-    return rank(subject.graph, method, **parameters), []
+    if picture:
+        check_plot(picture)
+    with open_subject(db, edges) as subject:
+        graph, parameters = subject.graph, subject.parameters(options)
+        if traced or picture:
+            ranking, steps = trace(graph, method, top=top or 10, **parameters)
+        elif save is not None and subject.site is not None:
+            ranking = subject.site.save_scores(save, method, **parameters)
+        else:
+            ranking = rank(graph, method, **parameters)
+    if picture:
+        plot_trace(steps, picture, method=method, top=top or 10)
+    best, counts = top_pages(graph, ranking.scores, top), f"pages {graph.size:,}, links {len(graph.indices):,}"
+    return _Outcome(ranking.iterations, ranking.residual, ranking.converged, best, counts, steps if traced else None)
 
 
-def _show(graph: "Graph", method: str, ranking: "Ranking", steps: "list[Step] | None", top: int, as_json: bool) -> None:
-    from surfrank.links.ranking import top_pages
+def _rank_on_spark(method: str, master: str, edges: Path, out: Path, options: dict[str, Any], *, top: int) -> _Outcome:
+    from surfrank.cluster.ranking import rank_edges
+    from surfrank.links.values import read_values
 
-    best = top_pages(graph, ranking.scores, top)
-    if as_json:
-        outcome = {"iterations": ranking.iterations, "residual": ranking.residual, "converged": ranking.converged}
-        scores = [{"id": page, "score": score} for page, score in best]
-        extra = {} if steps is None else {"trace": list(map(asdict, steps))}
-        print_json({"method": method, **outcome, "scores": scores, **extra})
-        return
-    if steps is not None:
-        rows = [(str(step.iteration), f"{step.residual:.2e}", f"{step.overlap:.2f}") for step in steps]
+    rewards = read_values(options["rewards"]) if options["rewards"] else None
+    found = rank_edges(method, edges, out, master=master, top=top, **options | {"rewards": rewards})
+    return _Outcome(*found, f"scores in {out}")
+
+
+def _document(method: str, outcome: _Outcome) -> dict[str, Any]:
+    return {
+        "method": method,
+        "iterations": outcome.iterations,
+        "residual": outcome.residual,
+        "converged": outcome.converged,
+        "scores": [{"id": page, "score": score} for page, score in outcome.best],
+        **({} if outcome.steps is None else {"trace": list(map(asdict, outcome.steps))}),
+    }
+
+
+def _print_tables(method: str, outcome: _Outcome, top: int) -> None:
+    if outcome.steps is not None:
+        rows = [(str(step.iteration), f"{step.residual:.2e}", f"{step.overlap:.2f}") for step in outcome.steps]
         print_table(("iteration", "residual", f"overlap@{top or 10}"), rows, align=">>>")
         click.echo()
-    rows = [(str(place), f"{score:#.8g}", page) for place, (page, score) in enumerate(best, 1)]
+    rows = [(str(place), f"{score:#.8g}", page) for place, (page, score) in enumerate(outcome.best, 1)]
     print_table(("rank", method, "id"), rows, align=">><")
-    state = "converged" if ranking.converged else "not converged"
-    counts = f"pages {graph.size:,}, links {len(graph.indices):,}, iterations {ranking.iterations:,}"
-    say(f"{counts}, residual {ranking.residual:.1e}: {state}")
+    state = "converged" if outcome.converged else "not converged"
+    say(f"{outcome.summary}, iterations {outcome.iterations:,}, residual {outcome.residual:.1e}: {state}")

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from surfrank.links.graph import Integers, Vector
-from surfrank.links.ranking import best_first, levelled
+from surfrank.links.ranking import best_first, check_count, levelled
+from surfrank_index.errors import SurfrankError
 
 PERSISTENCE = 0.9
 RBO_DEPTH = 400  # deeper places weigh less than a float can hold beside the first
@@ -25,14 +27,19 @@ class Agreement:
     rbo: float
 
 
-def compare(scores: Mapping[str, Vector], *, top: int = 10) -> list[Agreement]:
-    """Every pair of rankings."""
-    orders = {name: best_first(vector, top and max(top, RBO_DEPTH)) for name, vector in scores.items()}
+def compare(scores: Mapping[str, ArrayLike], *, top: int = 10) -> list[Agreement]:
+    """The agreement of every pair of these score vectors, which hold the same pages in the same order."""
+    check_count("top", top)
+    vectors = {name: np.asarray(vector, dtype=np.float64) for name, vector in scores.items()}
+    shapes = {vector.shape for vector in vectors.values()}
+    if len(shapes) > 1 or not all(x.ndim == 1 and np.isfinite(x).all() for x in vectors.values()):
+        raise SurfrankError("these scores cannot be compared. Give vectors of one length, with a finite number a page.")
+    orders = {name: best_first(vector, top and max(top, RBO_DEPTH)) for name, vector in vectors.items()}
     agreements = []
     for first, second in combinations(scores, 2):
         a, b = orders[first], orders[second]
         shared = overlap(a[: top or None], b[: top or None])
-        tau, rbo = kendall(scores[first], scores[second]), rank_biased_overlap(a, b)
+        tau, rbo = kendall(vectors[first], vectors[second]), rank_biased_overlap(a, b)
         agreements.append(Agreement(first, second, shared, shared / (2 - shared), tau, rbo))
     return agreements
 

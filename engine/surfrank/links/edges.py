@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import TextIO
 
@@ -12,17 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surfrank.links.graph import Graph, Vector, from_numbers
-from surfrank.tables import (
-    FilePath,
-    Fits,
-    Row,
-    below_heading,
-    column_name,
-    is_number,
-    parse_number,
-    row_error,
-    split_rows,
-)
+from surfrank.links.numerals import decimal_mark, number_in
+from surfrank.tables import FilePath, Fits, Row, below_heading, column_name, is_number, row_error, split_rows
 from surfrank_crawler.textfile import open_text
 from surfrank_index.errors import SurfrankError, SurfrankWarning
 
@@ -48,6 +39,7 @@ class _Columns:
     target: int = 1
     weight: int | None = 2
     named: bool = False  # with a header, there may be other columns
+    decimal: str | None = None  # the weights' decimal mark
 
 
 class _Codebook(dict[str, int]):
@@ -75,8 +67,11 @@ def read_edges(path: FilePath) -> Graph:
         separator = _clean_separator(head, fits) if len(head) == HEAD_LINES else None
         rows = split_rows(head if separator else chain(head, file), fits=fits)
         header, rows = below_heading(rows, path, columns=_SOURCES + _TARGETS + _WEIGHTS + _OTHERS, fits=_fits)
-        columns, rows = _columns(header), rows if header else _below_labels(rows, path)
-        parts = [_by_rows(rows, columns, book, path)]
+        columns, rows = _columns(header, path), rows if header else _below_labels(rows, path)
+        first = list(islice(rows, HEAD_LINES))
+        if (weight := columns.weight) is not None:
+            columns = replace(columns, decimal=decimal_mark((c[weight] for _, c in first if weight < len(c)), path))
+        parts = [_by_rows(iter(first), columns, book, path)]
         while len(parts[-1][0]):  # in batches, which keeps few Python objects alive
             parts.append(_by_rows(rows, columns, book, path))
         if separator:
@@ -113,7 +108,7 @@ def _below_labels(rows: Iterator[Row], path: FilePath) -> Iterator[Row]:
     return chain(first, rows)
 
 
-def _columns(header: list[str]) -> _Columns:
+def _columns(header: list[str], path: FilePath) -> _Columns:
     def find(names: Iterable[str]) -> int | None:
         return next((header.index(name) for name in names if name in header), None)
 
@@ -121,8 +116,10 @@ def _columns(header: list[str]) -> _Columns:
         return _Columns()
     source, target, weight = find(_SOURCES), find(_TARGETS), find(_WEIGHTS)
     if source is None or target is None:
+        if weight in (0, 1):
+            raise SurfrankError(f'{path} has the columns {", ".join(header)[:80]}. It needs "source" and "target".')
         source, target = 0, 1
-    return _Columns(source, target, None if weight in (source, target) else weight, named=True)
+    return _Columns(source, target, weight, named=True)
 
 
 def _by_rows(rows: Iterator[Row], columns: _Columns, book: _Codebook, path: FilePath) -> Links:
@@ -138,9 +135,10 @@ def _by_rows(rows: Iterator[Row], columns: _Columns, book: _Codebook, path: File
             raise _misshapen(path, line, cells, columns)
         if weight is not None and weight < len(cells) and cells[weight]:
             try:
-                weights[len(ends) // 2] = parse_number(cells[weight])
+                weights[len(ends) // 2] = number_in(cells[weight], columns.decimal)
             except ValueError as error:
-                remedy = "" if is_number(cells[weight]) else ". Put names with spaces in quotes, or use tabs"
+                split = not (columns.named or is_number(cells[weight]))
+                remedy = ". Put names with spaces in quotes; for other columns, add a header" * split
                 raise row_error(path, line, f"the weight {error}{remedy}") from None
         ends += book[cells[source]], book[cells[target]]
     values = np.ones(len(ends) // 2)
@@ -181,7 +179,7 @@ def _by_blocks(file: TextIO, separator: str, columns: _Columns, book: _Codebook,
 
 def _at_once(block: str, separator: str, columns: _Columns, book: _Codebook) -> Links | None:
     """The links of a block whose lines are all alike, with no quotes, comments, padding or empty cells; else None."""
-    if '"' in block or "{" in block or not (block.isascii() or not _WIDE_SPACE.search(block)):
+    if columns.decimal == "," or '"' in block or "{" in block or not (block.isascii() or not _WIDE_SPACE.search(block)):
         return None
     block = block.removesuffix("\n") + "\n"
     data = np.frombuffer(block.encode(), dtype=np.uint8)

@@ -1,11 +1,9 @@
 """Scores and links as CSV, and the graph as GraphML."""
 
 import csv
-import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
-from pathlib import Path
 from typing import Any, TextIO
 from xml.sax.saxutils import escape, quoteattr
 
@@ -13,12 +11,11 @@ import numpy as np
 
 from surfrank.links.graph import Graph
 from surfrank.links.subject import Subject
-from surfrank_index.errors import SurfrankError
 
 # XML cannot hold these, and a terminal would obey some.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 # A spreadsheet may split a line at semicolons whatever its quotes say, so a formula can start after one too.
-_FORMULA = re.compile(r'(^|;)(?=[\s"]*[=+\-@])')
+_FORMULA = re.compile(r'(^|;)(?=[\s"]*[=+\-@＝＋－＠])')
 
 
 def write_scores(subject: Subject, file: TextIO) -> None:
@@ -57,22 +54,6 @@ def write_graphml(subject: Subject, file: TextIO) -> None:
 
 
 WRITERS = {"scores": write_scores, "links": write_links, "graph": write_graphml}
-
-
-def export_file(subject: Subject, what: str, path: Path) -> None:
-    """Write to `path`, which keeps its old content if this fails."""
-    if not path.parent.is_dir() or path.is_dir():
-        raise SurfrankError(f"{path} cannot be written. Name a file in a folder that exists.")
-    device = path.exists() and not path.is_file()
-    draft = path if device else path.resolve().with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with draft.open("w", encoding="utf-8", newline="") as file:
-            WRITERS[what](subject, file)
-        if not device:
-            draft.replace(path.resolve())
-    finally:
-        if not device:
-            draft.unlink(missing_ok=True)
 
 
 def _page_columns(subject: Subject) -> dict[str, Sequence[Any]]:

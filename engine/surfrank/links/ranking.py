@@ -57,7 +57,7 @@ def iterate(steps: Iterator[Vector], stop: Stop) -> Ranking:
             break
     if stop.iterations is None and residual > stop.tol:
         cause = f"the scores did not converge: they still change by {residual:.1e} after {done:,} iterations"
-        warnings.warn(f"{cause}. Raise tol, or lower damping or gamma.", SurfrankWarning, stacklevel=2)
+        warnings.warn(f"{cause}. Raise tol, or lower any damping or gamma.", SurfrankWarning, stacklevel=2)
     return Ranking(x, done, residual, bool(residual <= stop.tol))
 
 

@@ -2,7 +2,8 @@
 
 import warnings
 
-from surfrank.tables import FilePath, is_number, parse_number, read_table, row_error
+from surfrank.links.numerals import decimal_mark, number_in
+from surfrank.tables import FilePath, is_number, read_table, row_error
 from surfrank_index.errors import SurfrankError, SurfrankWarning
 
 _IDS = ("id", "page", "pageid", "url", "path", "pagepath", "node", "name")
@@ -16,6 +17,8 @@ def read_values(path: FilePath) -> dict[str, float]:
     if not rows:
         raise SurfrankError(f'{path} has no rows. Write "id value" on each line.')
     if not header and all(len(cells) == 1 for _, cells in rows):
+        if rows[0][1][0].lower() in _VALUES and all(is_number(cells[0]) for _, cells in rows[1:]):
+            raise SurfrankError(f'{path} has values but no ids. Write "id value" on each line.')
         return {cells[0]: 1.0 for line, cells in rows if line != rows[0][0] or cells[0].lower() not in _IDS}
     page = next((header.index(name) for name in _IDS if name in header), 0)
     value = next((header.index(name) for name in _VALUES if name in header), None)
@@ -23,6 +26,7 @@ def read_values(path: FilePath) -> dict[str, float]:
         raise SurfrankError(f'{path} has {len(header)} columns, and none is named "value". Rename the one to use.')
     value = 1 - page if value is None else value
 
+    mark = decimal_mark((cells[value] for _, cells in rows if value < len(cells)), path)
     values: dict[str, float] = {}
     repeated = []
     for line, cells in rows:
@@ -32,7 +36,7 @@ def read_values(path: FilePath) -> dict[str, float]:
         if cells[page] in values:
             repeated.append(cells[page])
         try:
-            values[cells[page]] = values.get(cells[page], 0.0) + parse_number(cells[value])
+            values[cells[page]] = values.get(cells[page], 0.0) + number_in(cells[value], mark)
         except ValueError as error:
             problem = str(error) if is_number(cells[value]) else f"{error}. Give each page a finite number"
             raise row_error(path, line, problem) from None

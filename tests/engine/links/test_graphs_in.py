@@ -162,3 +162,39 @@ def test_repeated_rewards_add_up_with_a_warning(saved):
 def test_a_bad_reward_is_named_by_its_line(saved, content, message):
     with pytest.raises(SurfrankError, match=message):
         read_values(saved(content))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (("1.200", "0,5"), (1200, 0.5)),
+        (("1,200", "0,5"), (1.2, 0.5)),
+        (("1,200", "0.5"), (1200, 0.5)),
+        (("1.200", "0.5"), (1.2, 0.5)),
+        (("1,200", "2,500,000"), (1200, 2.5e6)),
+        (("1.200", "2.500.000"), (1200, 2.5e6)),
+    ],
+)
+def test_the_other_numbers_of_a_column_say_whether_a_mark_groups_thousands(saved, cells, expected):
+    assert tuple(read_values(saved("a;{}\nb;{}\n".format(*cells))).values()) == expected
+    assert tuple(Graph.read(saved("a;b;{}\nb;a;{}\n".format(*cells))).weights) == expected
+
+
+def test_the_decimal_mark_holds_to_the_end_of_a_long_edge_list(saved):
+    lines = ["0;1;0,5", *(f"{page};{page + 1};1.000" for page in range(1, 3000))]
+    assert Graph.read(saved("\n".join(lines))).weights.tolist() == [0.5] + [1000] * 2999
+
+
+def test_a_mark_that_nothing_explains_is_not_guessed_in_silence(saved):
+    with pytest.warns(SurfrankWarning, match='took "1.200" for 1.2'):
+        read_values(saved("a;1.200\nb;350\n"))
+    with pytest.raises(SurfrankError, match="could be 1200 or 1"):
+        read_values(saved("a;1,200\nb;350\n"))
+
+
+def test_a_missing_column_of_names_is_an_error(saved):
+    with pytest.raises(SurfrankError, match='needs "source" and "target"'):
+        Graph.read(saved("target,weight\na,1\nb,2\n"))
+    with pytest.raises(SurfrankError, match="values but no ids"):
+        read_values(saved("value\n1\n2\n"))

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import surfrank
+from surfrank import SurfrankError, compare
 from surfrank.cli import rank as rank_command
 from surfrank.links import methods, solvers, walk
-from surfrank.links.compare import compare
 
 LINKS = ["ab", "ac", "bc", "ca", "dc", "de"]
 
@@ -97,6 +97,12 @@ def test_a_ranking_of_all_ties_has_no_kendall_tau():
     assert compare({"x": np.ones(3), "y": np.arange(3.0)})[0].kendall is None
 
 
+@pytest.mark.parametrize("other", [[1, 2], [1, 2, np.nan]])
+def test_only_finite_scores_of_the_same_pages_compare(other):
+    with pytest.raises(SurfrankError, match="cannot be compared"):
+        compare({"x": [1, 2, 3], "y": other})
+
+
 def test_compare_gives_a_parameter_to_the_methods_that_have_it(cli, edges):
     same = document(cli("compare", "pagerank", "reinforcement", *edges, "--json"))["pairs"][0]
     assert (same["overlap"], same["kendall"], same["rbo"]) == pytest.approx((1, 1, 1))
@@ -113,6 +119,9 @@ def test_compare_gives_a_parameter_to_the_methods_that_have_it(cli, edges):
         ("rank pagerank --rewards none.csv", 1, "no such file"),
         ("rank pagerank --plot trace.doc", 1, "kind of picture"),
         ("rank pagerank --save mine", 2, "without --edges"),
+        ("rank pagerank --spark local[1]", 2, "go together"),
+        ("rank pagerank --out scores", 2, "go together"),
+        ("rank pagerank --spark local[1] --out scores --trace", 2, "without --start, --trace"),
         ("compare pagerank", 2, "at least two"),
         ("compare pagerank salsa", 1, '"salsa"'),
         ("compare pagerank hub --back 0.1", 1, "back applies to none"),
