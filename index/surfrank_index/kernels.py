@@ -2,11 +2,16 @@
 
 import logging
 import os
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from surfrank_index.errors import SurfrankError
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 log = logging.getLogger("surfrank")
@@ -24,7 +29,7 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
     """`numba.njit`, cached on disk and free of the GIL. Import a module that uses it only after `use_compiled`."""
     import numba
 
-    _announce_compiling()
+    _watch_compiling()
 
     def compile_lazily(function: Function) -> Function:
         settings = {"nogil": True, "error_model": "numpy", **options}
@@ -37,20 +42,47 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
 
 
 @cache
-def _announce_compiling() -> None:
+def line_to_parent() -> "Connection":
+    """For worker processes to pass to `announce_through`, so that one line speaks for them all."""
+    from multiprocessing import Pipe
+
+    incoming, outgoing = Pipe(duplex=False)
+
+    def listen() -> None:
+        with suppress(EOFError, OSError):
+            while True:
+                _say_once(incoming.recv())
+
+    threading.Thread(target=listen, daemon=True).start()
+    return outgoing
+
+
+def announce_through(line: "Connection") -> None:
+    global _announce
+    _announce = cache(line.send)
+
+
+@cache
+def _say_once(message: str) -> None:
+    log.warning(message)  # of this level, it shows in a script that hasn't set up logging
+
+
+_announce: Callable[[str], None] = _say_once
+
+
+@cache
+def _watch_compiling() -> None:
     from numba.core import event
 
-    class Announcer(event.Listener):
-        said = False
-
+    class Watcher(event.Listener):
         def on_start(self, started: Any) -> None:
-            if not self.said and started.data["dispatcher"].py_func.__module__.startswith("surfrank"):
-                self.said = True
-                kept = started.data["dispatcher"].stats.cache_path is not None
+            dispatcher = started.data["dispatcher"]
+            if dispatcher.py_func.__module__.startswith("surfrank"):
+                kept = dispatcher.stats.cache_path is not None
                 when = "once" if kept else "at every run, until NUMBA_CACHE_DIR names a writable folder"
-                log.info("Compiling kernels for this machine. This takes some seconds, %s.", when)
+                _announce(f"Compiling kernels for this machine. This takes some seconds, {when}.")
 
         def on_end(self, ended: Any) -> None:
             pass
 
-    event.register("numba:compile", Announcer())
+    event.register("numba:compile", Watcher())

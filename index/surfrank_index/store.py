@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import sqlite3
 import stat
 import struct
@@ -115,9 +116,8 @@ def _checked_header(path: Path) -> bytes:
         with path.open("rb") as file:  # the size comes from this very file, as a new index may take its name meanwhile
             header, size = file.read(_HEADER.size), os.fstat(file.fileno()).st_size
     except (FileNotFoundError, NotADirectoryError):
-        raise SurfrankError(
-            f"{path}: no such index. Build one with: surfrank index URL_OR_FOLDER --db {path}"
-        ) from None
+        remedy = f"surfrank index URL_OR_FOLDER --db {shlex.quote(str(path))}"
+        raise SurfrankError(f"{path}: no such index. Build one with: {remedy}") from None
     except OSError as error:
         raise SurfrankError(f"{path} can't be read: {error.strerror}. Mend that, or name another with --db.") from error
     magic, page_size, pages, application = _HEADER.unpack(header.ljust(_HEADER.size, b"\0"))

@@ -1,5 +1,7 @@
 """The `surfrank` command. Each subcommand is the `command` of the module with its name, imported only when run."""
 
+import atexit
+import gc
 import importlib
 import logging
 import os
@@ -19,6 +21,18 @@ COMMANDS = (
 
 
 class LazyGroup(click.Group):
+    def __call__(self, *args: Any, **options: Any) -> Any:
+        """The way in for a process that is ours alone."""
+        for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+            if getattr(sys, name) is None:  # closed by whoever started us
+                setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+        if sys.argv[1:2] == ["search"]:
+            _hurry()
+        try:
+            return super().__call__(*args, **options)
+        finally:
+            _drop_unwritable_output()
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -26,9 +40,18 @@ class LazyGroup(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command = cast(click.Command, importlib.import_module(f"surfrank.cli.{cmd_name}").command)
+        command.short_help = command.get_short_help_str(limit=200)  # wrapped, where click would cut it off
         if not any(parameter.name == "debug" for parameter in command.params):
             command.params.append(_debug_option())
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        try:
+            return super().resolve_command(ctx, args)
+        except click.exceptions.NoSuchCommand as error:  # click can suggest only commands that are loaded
+            raise click.exceptions.NoSuchCommand(error.command_name, possibilities=COMMANDS, ctx=ctx) from None
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -39,7 +62,6 @@ class LazyGroup(click.Group):
         except (click.ClickException, click.Abort, click.exceptions.Exit):
             raise
         except BrokenPipeError:  # the reader, such as `head`, has all that it wants
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(0)
         except KeyboardInterrupt:
             say("interrupted")
@@ -49,6 +71,22 @@ class LazyGroup(click.Group):
                 raise
             say(f"error: {_cause(error)}")
             ctx.exit(1)
+
+
+def _hurry() -> None:
+    """A search is mostly imports. They leave little garbage to look for, and BLAS's threads would never be used."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
+def _drop_unwritable_output() -> None:
+    """After a closed pipe or a full disk, Python would try once more as it exits, and complain."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _cause(error: Exception) -> str:

@@ -55,7 +55,7 @@ def command(ctx: click.Context, kept: Path | None) -> None:
             with surfrank.open(db) as site:
                 shutil.rmtree(scratch, ignore_errors=True)  # it stays open, and closing the terminal leaves nothing
                 say('Try: saturn rings, or "dark adaptation", or andromda.')
-                Prompt(site, n=5, keeps_history=False).run()
+                Prompt(site, keeps_history=False).run()
     if kept:
         say(f"Kept an index: surfrank search --db {shlex.quote(str(kept))}. Its topics and judgments are in {folder}.")
     say("Next, your own site: surfrank index URL_OR_FOLDER")

@@ -4,7 +4,8 @@ import re
 import shutil
 import sys
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
@@ -15,7 +16,10 @@ from surfrank.cli.output import colour_wanted, printable, say
 if TYPE_CHECKING:
     from surfrank.query.results import Hit, Results
 
+USUAL_HITS = 10
 _WIDEST = 110
+_LINES_FOR_PROMPT = 6  # the count of pages, the prompt and its menu
+_PAINT = re.compile(r"\x1b\[[0-9;]*m|\x1b\]8;.*?\x1b\\")
 _LOOKALIKES = dict(zip("‘’“”–—−›×", "''\"\"--->x", strict=True))
 
 
@@ -36,10 +40,21 @@ def print_results(results: "Results", *, more: str = "") -> None:
 
 
 def print_hit(hit: "Hit") -> None:
+    write("\n".join(_lines(hit)) + "\n")
+
+
+def screenful(hits: "Sequence[Hit]") -> int:
+    """How many of the hits a terminal can show above the prompt without the best scrolling away."""
+    columns, lines = shutil.get_terminal_size()
+    heights = (sum(-(-len(_PAINT.sub("", line)) // columns) for line in _lines(hit)) + 1 for hit in hits)
+    return max(1, sum(used <= lines - _LINES_FOR_PROMPT for used in accumulate(heights)))
+
+
+def _lines(hit: "Hit") -> list[str]:
     number = f"{hit.rank:>2}. "
     section = styled(f" › {hit.section}") if hit.section and hit.section != hit.title else ""
-    lines = [_link(hit.url, styled(hit.url or hit.id, fg="green")), *_snippet(hit, len(number)), *_explanation(hit)]
-    write(f"\n{' ' * len(number)}".join([f"{number}{styled(hit.title, bold=True)}{section}", *lines]) + "\n")
+    below = [_link(hit.url, styled(hit.url or hit.id, fg="green")), *_snippet(hit, len(number)), *_explanation(hit)]
+    return [f"{number}{styled(hit.title, bold=True)}{section}", *(" " * len(number) + line for line in below)]
 
 
 def styled(text: str, **style: Any) -> str:

@@ -4,7 +4,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import click
@@ -21,6 +21,14 @@ def printable(text: str) -> str:
 def say(message: str) -> None:
     """One line on stderr."""
     click.echo(printable(message), err=True)
+
+
+def note_near_miss(word: str, names: Iterable[str], *, kind: str) -> None:
+    """For a word of a query that may be a slip for an option or a command."""
+    from difflib import get_close_matches
+
+    for name in get_close_matches(word, list(names), n=1, cutoff=0.8):
+        say(f"{word} is searched as text. Did you mean the {kind} {name}?")
 
 
 def print_json(document: Any) -> None:

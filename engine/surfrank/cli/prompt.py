@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import click
 
 from surfrank.cli.completion import finish_formula, model_names
-from surfrank.cli.hits import is_openable, print_hit, print_results, styled, write
-from surfrank.cli.output import say
+from surfrank.cli.hits import USUAL_HITS, is_openable, print_hit, print_results, screenful, styled, write
+from surfrank.cli.output import note_near_miss, say
 from surfrank.cli.prompt_pipe import piped_lines
 from surfrank.query.results import Hit, Results
 from surfrank.site import Site, prepare
@@ -35,7 +35,7 @@ Queries: "a phrase"  +must  -not  AND  OR  ( )  prefix*
 @dataclass
 class Prompt:
     site: Site
-    n: int = 10
+    n: int | None = None  # None: the usual number, or as many of them as fit a terminal
     offset: int = 0
     model: str = "default"
     explain: bool = False
@@ -98,6 +98,8 @@ class Prompt:
         if word in COMMANDS or word == ":q":  # other words with a colon, such as :hover, are queries
             self._commands()[word](argument)
         elif word:
+            if word.startswith(":"):
+                note_near_miss(word, COMMANDS, kind="command")
             self._query, self._like = line.strip(), None
             self._list_afresh()
 
@@ -123,9 +125,13 @@ class Prompt:
 
     # Listing hits
 
+    @property
+    def _most(self) -> int:
+        return USUAL_HITS if self.n is None else self.n
+
     def _search(self, query: str, offset: int) -> Results:
         return self.site.search(
-            query, n=self.n, offset=offset, model=self.model, explain=self.explain, correct=self.correct
+            query, n=self._most, offset=offset, model=self.model, explain=self.explain, correct=self.correct
         )
 
     def _list_afresh(self) -> None:
@@ -134,13 +140,15 @@ class Prompt:
 
     def _list(self, offset: int) -> None:
         if self._like:
-            results = self.site.similar(self._like, n=offset + self.n)
+            results = self.site.similar(self._like, n=offset + self._most)
             del results[:offset]
         else:
             results = self._search(self._query or "", offset)
         if self._listed and not results:
             say("There are no more.")
             return
+        if self.n is None and sys.stdin.isatty() and sys.stdout.isatty():
+            del results[screenful(results) :]
         self._listed |= {hit.rank: hit for hit in results}
         print_results(results, more=":more")
 

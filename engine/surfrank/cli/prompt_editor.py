@@ -24,7 +24,7 @@ def line_editor(completions: Callable[[str], list[str]], *, keeps_history: bool)
             history=_history() if keeps_history else InMemoryHistory(),
             completer=_LineCompleter(completions),
             complete_in_thread=True,
-            reserve_space_for_menu=5,
+            reserve_space_for_menu=4,
             enable_suspend=True,
         )
         yield lambda label: session.prompt([("bold ansicyan" if colour_wanted() else "", printable(label))])

@@ -8,9 +8,9 @@ import click
 
 import surfrank
 from surfrank.cli.completion import complete_model
-from surfrank.cli.hits import print_results
+from surfrank.cli.hits import USUAL_HITS, print_results
 from surfrank.cli.options import db_option, json_option
-from surfrank.cli.output import print_json, say
+from surfrank.cli.output import note_near_miss, print_json
 
 
 class _QueryCommand(click.Command):
@@ -32,7 +32,7 @@ class _QueryCommand(click.Command):
             else:
                 words.append(arg)
                 if arg.startswith("--") and not ctx.resilient_parsing:
-                    _note_near_miss(arg, list(takes_value))
+                    note_near_miss(arg.partition("=")[0], takes_value, kind="option")
         try:
             return super().parse_args(ctx, [*ours, "--", *words, *left[::-1]])
         except click.BadParameter as error:
@@ -40,17 +40,10 @@ class _QueryCommand(click.Command):
             raise
 
 
-def _note_near_miss(word: str, options: list[str]) -> None:
-    from difflib import get_close_matches
-
-    for option in get_close_matches(word.partition("=")[0], options, n=1, cutoff=0.8):
-        say(f"{word} is searched as text. Did you mean the option {option}?")
-
-
 @click.command("search", cls=_QueryCommand)
 @click.argument("query", nargs=-1)
 @db_option
-@click.option("-n", type=click.IntRange(0), default=10, show_default=True, metavar="N", help="How many hits to show.")
+@click.option("-n", type=click.IntRange(0), metavar="N", help="Hits to show.  [default: 10; a screenful at the prompt]")
 @click.option("--offset", type=click.IntRange(0), default=0, metavar="N", help="Skip this many of the best.")
 @click.option(
     "--model",
@@ -64,7 +57,14 @@ def _note_near_miss(word: str, options: list[str]) -> None:
 @click.option("--correct/--no-correct", default=True, help="Mend a word that no page holds.  [default: correct]")
 @json_option
 def command(
-    query: tuple[str, ...], db: Path, n: int, offset: int, model: str, explain: bool, correct: bool, as_json: bool
+    query: tuple[str, ...],
+    db: Path,
+    n: int | None,
+    offset: int,
+    model: str,
+    explain: bool,
+    correct: bool,
+    as_json: bool,
 ) -> None:
     """Search the index, once or at a prompt.
 
@@ -87,6 +87,7 @@ def command(
 
             Prompt(site, n=n, offset=offset, model=model, explain=explain, correct=correct).run(as_json=as_json)
             return
+        n = USUAL_HITS if n is None else n
         results = site.search(" ".join(query), n=n, offset=offset, model=model, explain=explain, correct=correct)
     if as_json:
         print_json(results.to_dict())
