@@ -17,7 +17,7 @@ from surfrank_index.page import Fate, Unchanged
 
 # Nobody wonders why these are missing from an index, so they get no Fate.
 _ASSET_TYPES = "css js mjs map json xml png jpg jpeg gif svg ico webp avif woff woff2 ttf otf eot mp3 mp4 webm wasm"
-_ASSETS = (*(f".{extension}" for extension in _ASSET_TYPES.split()), "/robots.txt")
+ASSET_ENDINGS = (*(f".{extension}" for extension in _ASSET_TYPES.split()), "/robots.txt")
 _SAFE_IN_URLS = "/!$&'()*+,;=:@[]"  # as browsers leave them, so that a link to a page and its URL are spelt alike
 
 
@@ -120,7 +120,7 @@ def _walk(folder: Path) -> Iterator[tuple[str, str | OSError | None]]:
                 continue
             if entry.is_dir(follow_symlinks=False):
                 folders.append((relative + "/", entry.path))
-            elif f"/{entry.name.lower()}".endswith(_ASSETS):
+            elif f"/{entry.name.lower()}".endswith(ASSET_ENDINGS):
                 continue
             elif entry.is_symlink() and not Path(os.path.realpath(entry.path)).is_relative_to(top):
                 yield relative, None

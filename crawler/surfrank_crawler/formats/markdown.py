@@ -16,7 +16,7 @@ from surfrank_crawler.limits import Limits
 from surfrank_crawler.options import Options
 from surfrank_index.page import Page
 
-_FRONT_MATTER = re.compile(
+FRONT_MATTER = re.compile(
     r"\s*+(---|\+\+\+)[ \t]*\n(?=\s*+[\w#-]+ *[:= ])(.*?\n)(?:\1|\.\.\.)[ \t]*(?:\n|\Z)", re.DOTALL
 )
 _FIELD = re.compile(r"^(title|lang|language) *[:=](.*)", re.MULTILINE)
@@ -26,11 +26,11 @@ _OWN_ANCHOR = re.compile(r"\{:? ?#([\w.:-]+) ?\}$")
 def read(source: str, address: Address, options: Options, limits: Limits) -> Page:
     source = clean(source).replace("\r\n", "\n").replace("\r", "\n")
     fields = {}
-    if front := _FRONT_MATTER.match(source):
+    if front := FRONT_MATTER.match(source):
         fields = {name: value.strip().strip("\"'") for name, value in _FIELD.findall(front[2])}
         source = source[front.end() :]
     # A Markdown file is all content: the selectors are for the site's HTML.
-    page = html.read(f"<main>{_to_html(source)}</main>", address, replace(options, content=None, ignore=None), limits)
+    page = html.read(f"<main>{to_html(source)}</main>", address, replace(options, content=None, ignore=None), limits)
     return replace(
         page,
         type="markdown",
@@ -45,7 +45,7 @@ def _parser() -> MarkdownIt:
     return MarkdownIt("commonmark").enable(["table", "strikethrough"])
 
 
-def _to_html(source: str) -> str:
+def to_html(source: str) -> str:
     parser = _parser()
     tokens = parser.parse(source)
     seen: Counter[str] = Counter()

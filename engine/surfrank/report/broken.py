@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cache, partial
 
-from surfrank_crawler.folder import _ASSETS
+from surfrank_crawler.folder import ASSET_ENDINGS
 from surfrank_index.build.identities import LONGEST_REDIRECT_CHAIN, other_spellings
 from surfrank_index.page import Fate
 from surfrank_index.reader import Reader
@@ -54,4 +54,4 @@ def _cause(reader: Reader, fates: dict[str, Fate], read_whole: bool, address: st
 def _would_be_known(address: str) -> bool:
     """Whether the address lies in a folder or a record file, whose reader passes over only assets and hidden files."""
     path = f"/{address.lower()}"
-    return "://" not in address and "/." not in path and not path.endswith(_ASSETS)
+    return "://" not in address and "/." not in path and not path.endswith(ASSET_ENDINGS)
