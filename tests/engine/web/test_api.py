@@ -1,0 +1,134 @@
+import json
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from openapi_schema_validator import validate
+from openapi_spec_validator import validate as validate_description
+
+import surfrank
+
+ORIGIN = "https://docs.example.test"
+
+
+@pytest.mark.parametrize(("query", "model"), [("saturn rings", "default"), ("satrun", "crlbm"), ("zzzzqq", "bm25")])
+def test_the_api_gives_the_document_of_the_search_command(server, cli, query, model):
+    printed = cli("search", "--db", server.db, "--json", "-n", 3, "--model", model, query).stdout
+    assert server.get("/api/search", q=query, n=3, model=model).json == json.loads(printed)
+
+
+def test_pages_of_hits_join_up(server):
+    pages = [server.get("/api/search", q="star", n=4, offset=offset).json["hits"] for offset in (0, 4, 8)]
+    assert [hit for hits in pages for hit in hits] == server.get("/api/search", q="star", n=12).json["hits"]
+
+
+def test_answers_fit_the_openapi_description(server):
+    description = server.get("/openapi.json").json
+    validate_description(description)
+    for schema in description["components"]["schemas"].values():
+        schema["additionalProperties"] = False
+    for path, parameters, status in [
+        ("/api/search", {"q": "satrun rings", "explain": 1, "facets": "true"}, 200),
+        ("/api/search", {"q": ""}, 200),
+        ("/api/search", {}, 400),
+        ("/api/suggest", {"q": "sat"}, 200),
+        ("/health", {}, 200),
+    ]:
+        reply = server.get(path, **parameters)
+        described = description["paths"][path]["get"]["responses"][str(status)]["content"]["application/json"]
+        assert reply.status == status
+        validate(reply.json, described["schema"] | {"components": description["components"]})
+
+
+def test_the_stated_limits_are_the_real_ones(server):
+    for path, route in server.get("/openapi.json").json["paths"].items():
+        for parameter in route["get"]["parameters"]:
+            if most := parameter["schema"].get("maximum"):
+                replies = [server.get(path, q="sa", **{parameter["name"]: value}) for value in (most, most + 1)]
+                assert [reply.status for reply in replies] == [200, 400]
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [
+        ({"n": "ten"}, 'n is "ten". Give a whole number'),
+        ({"n": "-1"}, "to 100."),
+        ({"n": "9" * 5000}, "to 100."),
+        ({"offset": "1.5"}, "from 0 to 10000."),
+        ({"correct": "maybe"}, "Give true or false."),
+        ({"model": "best"}, 'no model or signal is called "best"'),
+        ({"model": "bm25=nan"}, "the weight of bm25 is nan"),
+        ({"model": "semantic"}, "isn't available"),
+        ({"q": "x" * 1001}, "q has 1001 characters. Give at most 1000."),
+        ({"q": " ".join(f"w{number}" for number in range(200))}, "clauses"),
+    ],
+)
+def test_a_bad_parameter_gets_a_400_with_the_cause(server, parameters, cause):
+    api, page = (server.get(path, **{"q": "saturn"} | parameters) for path in ("/api/search", "/"))
+    assert (api.status, page.status) == (400, 400)
+    assert cause in api.json["error"]
+    assert cause in page.texts("#summary")[0]
+
+
+PIECES = [*"\"()*+-:\\%'\0\x1b ", "AND", "OR", "title:", "site:", "linkto:", "lang:", "sat", "moon", "图书", "é", " "]
+
+
+@given(
+    st.lists(st.sampled_from(PIECES) | st.text(max_size=3), max_size=8).map("".join), st.sampled_from(["", "stars/"])
+)
+def test_no_query_is_an_error(server, query, folder):
+    assert server.get("/api/search", q=query, prefix=1).json["query"] == query
+    assert server.get("/api/suggest", q=query).status == 200
+    assert server.get("/", q=query, prefix=1, site=folder).status == 200
+
+
+def test_bytes_that_are_not_utf8_are_searched_too(server):
+    assert server.get("/api/search?q=saturn+%FF%ED%A0%80").json["hits"][0]["id"] == "planets/saturn.html"
+
+
+def test_a_half_typed_word_finds_its_page(server):
+    assert server.get("/api/search", q="satu", prefix=1).json["hits"][0]["id"] == "planets/saturn.html"
+    assert server.get("/api/suggest", q="rings of satu", n=1).json["suggestions"] == ["rings of saturn"]
+
+
+def test_a_correction_is_reported_in_the_words_as_typed_and_can_be_turned_off(server):
+    assert server.get("/api/search", q="satrun rin", prefix=1).json["corrected"] == "saturn rin"
+    assert server.get("/api/search", q="satrun", correct="false").json["total"] == 0
+
+
+def test_the_opensearch_description_leads_to_results_and_suggestions(server):
+    urls = ElementTree.fromstring(server.get("/opensearch.xml").text).findall("{*}Url")
+    results, suggestions = (
+        server.get(url.get("template").replace(server.url, "/").format(searchTerms="saturn")) for url in urls
+    )
+    assert results.texts(".place")[0] == "planets/saturn.html"
+    assert (suggestions.json[0], suggestions.json[1][0]) == ("saturn", "saturn")
+
+
+def test_health_counts_the_pages(server):
+    with surfrank.open(server.db) as site:
+        assert server.get("/health").json["pages"] == len(site.ids)
+
+
+@pytest.mark.parametrize("method", ["POST", "PUT", "DELETE"])
+def test_nothing_can_be_written(server, method):
+    assert {server.get(path, method=method).status for path in ("/", "/api/search", "/files/index.html")} == {405}
+
+
+def test_only_the_named_origins_may_read_and_only_the_json(server, serve):
+    def allowed(client, path, origin):
+        return client.get(path, q="moon", headers={"Origin": origin}).headers["access-control-allow-origin"]
+
+    shared = serve(server.db, origins=["HTTPS://Docs.example.test:443/guide/"])
+    assert allowed(shared, "/api/search", ORIGIN) == ORIGIN
+    assert allowed(shared, "/api/search", f"{ORIGIN}.other.test") is None
+    assert allowed(shared, "/files/index.html", ORIGIN) is None
+    assert allowed(server, "/api/search", ORIGIN) is None
+
+
+def test_a_foreign_host_name_is_refused_unless_it_is_allowed(server, serve):
+    foreign = {"Host": "search.example.test:8000"}
+    assert "--allow-host" in server.get("/health", headers=foreign).json["error"]
+    assert server.get("/health", headers={"Host": "localhost:8000"}).status == 200
+    assert serve(server.db, hosts=["Search.example.test"]).get("/health", headers=foreign).status == 200

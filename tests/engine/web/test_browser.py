@@ -1,0 +1,155 @@
+"""The search page and the embedded box, in Chromium."""
+
+import re
+
+import pytest
+
+from browsing import MARKUP, SCREENS, accessibility_faults, assert_only_text, expect
+from servers import Answer, Server
+
+OWNER_PAGE = """<!doctype html><html lang=en><meta name=viewport content="width=device-width"><title>Site</title>
+<meta name=color-scheme content="light dark"><main><h1>Site</h1><script src="{}embed.js" defer></script></main>"""
+
+
+@pytest.fixture
+def owner_site(serve, visit):
+    """Open a page of another origin that holds the one script tag, under a strict policy."""
+    with Server() as owner:
+
+        def open_with(db, *, allowed=True, **options):
+            search = serve(db, origins=[owner.url] * allowed)
+            policy = {
+                "Content-Security-Policy": f"default-src 'none'; script-src {search.url}; connect-src {search.url}"
+            }
+            owner.routes["/"] = Answer(OWNER_PAGE.format(search.url), headers=policy)
+            return visit(owner.url, **options)
+
+        yield open_with
+
+
+def test_results_come_as_you_type_and_the_address_can_be_shared(server, visit):
+    tab = visit(server.url)
+    tab.keyboard.type("rings of satu")
+    expect(tab).to_have_url(re.compile(r"q=rings\+of\+satu&"))
+    expect(tab.locator(".place").first).to_have_text("planets/saturn.html")
+    expect(tab.get_by_role("status")).to_contain_text("results")
+    assert visit(tab.url).locator("main").inner_text() == tab.locator("main").inner_text()
+    assert all(url.startswith(server.url) for url in tab.requested)
+    tab.go_back()
+    expect(tab.locator(".welcome")).to_be_visible()
+    expect(tab.get_by_role("searchbox")).to_have_value("")
+
+
+def test_the_keyboard_alone_opens_a_page_of_the_folder_with_its_styles(server, visit):
+    tab = visit(f"{server.url}?q=moon")
+    tab.keyboard.press("/")
+    tab.keyboard.type("saturn")
+    expect(tab).to_have_url(f"{server.url}?q=saturn")
+    for key in ("ArrowDown", "ArrowDown", "Escape"):
+        tab.keyboard.press(key)
+    expect(tab.get_by_role("searchbox")).to_be_focused()
+    for key in ("ArrowDown", "Enter"):
+        tab.keyboard.press(key)
+    tab.wait_for_url(f"{server.url}files/planets/saturn.html")
+    assert tab.evaluate("getComputedStyle(document.body).maxWidth") != "none"
+
+
+def test_a_filter_stays_while_typing_and_a_model_can_be_compared(server, visit):
+    tab = visit(f"{server.url}?q=bright")
+    tab.get_by_label("Filters").get_by_text("stars/").click()
+    tab.wait_for_url(f"{server.url}?q=bright&site=stars/")
+    tab.get_by_role("searchbox").fill("orion")
+    expect(tab).to_have_url(f"{server.url}?q=orion&site=stars/")
+    tab.get_by_label("Compare with").select_option("pagerank")
+    expect(tab.locator(".compared h2")).to_have_text(["default", "pagerank"])
+    assert {place.partition("/")[0] for place in tab.locator(".place").all_inner_texts()} == {"stars"}
+
+
+def test_it_all_works_without_javascript(server, visit):
+    tab = visit(server.url, java_script_enabled=False)
+    tab.get_by_role("searchbox").fill("star")
+    tab.get_by_label("Compare with").select_option("bm25")
+    tab.get_by_role("button", name="Search").click()
+    tab.get_by_role("link", name="Next").click()
+    expect(tab.locator(".ranks b").first).to_have_text("11")
+    tab.get_by_text("Why this result").first.click()
+    expect(tab.locator(".why .total").first).to_be_visible()
+
+
+def test_a_refusal_or_a_silent_server_is_said_and_typing_goes_on(server, visit):
+    tab = visit(server.url)
+    tab.get_by_role("searchbox").fill("x" * 1001)
+    expect(tab.locator("#summary")).to_contain_text("at most 1000")
+    tab.context.set_offline(True)
+    tab.get_by_role("searchbox").fill("mars")
+    expect(tab.locator("#summary")).to_contain_text("doesn't answer")
+    tab.context.set_offline(False)
+    tab.get_by_role("searchbox").fill("saturn")
+    expect(tab.locator(".place").first).to_have_text("planets/saturn.html")
+
+
+@pytest.mark.parametrize("screen", SCREENS)
+def test_every_kind_of_page_is_accessible(server, visit, screen):
+    tab = visit(server.url, **SCREENS[screen])
+    for query in ("", "?q=satrun+sta&prefix=1&n=3", "?q=star&site=stars/&compare=crlbm&n=2", "?n=many"):
+        tab.goto(server.url + query)
+        tab.evaluate("document.querySelector('details')?.setAttribute('open', '')")
+        assert accessibility_faults(tab) == [], query
+
+
+def test_hostile_pages_and_queries_stay_text_even_with_no_policy_to_fall_back_on(serve, hostile_db, visit):
+    server = serve(hostile_db)
+    tab = visit(server.url, bypass_csp=True)
+    tab.get_by_role("searchbox").fill(f"kiln {MARKUP}")
+    expect(tab.locator(".hit")).to_have_count(7)
+    for _ in ("as typed", "as loaded"):
+        assert_only_text(tab.locator("body"))
+        assert tab.get_by_role("searchbox").input_value() == f"kiln {MARKUP}"
+        tab.reload()
+    own = [link for link in tab.locator("h3 a").evaluate_all("all => all.map(a => a.href)") if server.url in link]
+    assert len(own) == 6
+    for link in own:
+        assert tab.goto(link).status == 200
+        if "/files/" not in tab.url:
+            assert_only_text(tab.locator("body"))
+            assert accessibility_faults(tab) == []
+    for parameter in ("model", "q=kiln&site"):
+        tab.goto(f"{server.url}?{parameter}={MARKUP.replace('=', '%3D')}")
+        assert tab.locator("body img[src=x], body script, u").count() == 0
+
+
+def test_a_folder_s_own_scripts_run_but_cannot_read_the_index(serve_files, visit):
+    script = "fetch('../api/search?q=kiln').then(() => document.title = 'read', () => document.title = 'refused')"
+    server = serve_files({"a.html": f"<p>kiln<script>{script}</script>"})
+    expect(visit(f"{server.url}files/a.html")).to_have_title("refused")
+
+
+@pytest.mark.parametrize("screen", SCREENS)
+def test_the_box_searches_from_an_allowed_site_and_is_accessible(owner_site, demo_db, screen):
+    tab = owner_site(demo_db, **SCREENS[screen])
+    tab.get_by_role("combobox").fill("satu")
+    expect(tab.get_by_role("option").first).to_contain_text("Saturn")
+    tab.keyboard.press("Escape")
+    expect(tab.get_by_role("listbox")).to_be_hidden()
+    tab.keyboard.press("ArrowDown")
+    expect(tab.get_by_role("listbox")).to_be_visible()
+    tab.keyboard.press("ArrowDown")
+    assert accessibility_faults(tab) == []
+    tab.keyboard.press("Enter")
+    tab.wait_for_url(re.compile("/files/planets/saturn.html"))
+
+
+def test_on_another_site_the_box_shows_nothing_and_leads_to_the_search_page(owner_site, demo_db):
+    tab = owner_site(demo_db, allowed=False)
+    tab.get_by_role("combobox").fill("saturn")
+    expect(tab.get_by_role("status")).to_contain_text("can't be shown here")
+    assert tab.get_by_role("option").count() == 0
+    tab.keyboard.press("Enter")
+    expect(tab.locator(".place").first).to_have_text("planets/saturn.html")
+
+
+def test_hostile_pages_stay_text_in_the_box(owner_site, hostile_db):
+    tab = owner_site(hostile_db, bypass_csp=True)
+    tab.get_by_role("combobox").fill("kiln")
+    expect(tab.get_by_role("option")).to_have_count(7)
+    assert_only_text(tab.get_by_role("listbox"))
