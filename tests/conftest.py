@@ -1,7 +1,11 @@
+from contextlib import ExitStack
+
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
+import surfrank
+from pages import write_pages
 from surfrank.cli import main
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -18,3 +22,16 @@ def cli(tmp_path, monkeypatch):
         return CliRunner().invoke(main, [str(arg) for arg in args], input=input, catch_exceptions=False)
 
     return run
+
+
+@pytest.fixture(scope="module")
+def site_of(tmp_path_factory):
+    """Index pages, as `write_pages` takes them, and open the result. It stays open until the module's tests end."""
+    with ExitStack() as opened:
+
+        def build(pages, **options):
+            home = tmp_path_factory.mktemp("site")
+            surfrank.index(write_pages(home / "site", pages), db=home / "site.db", **options)
+            return opened.enter_context(surfrank.open(home / "site.db"))
+
+        yield build

@@ -25,7 +25,8 @@ def pages(corpus: Corpus, name: str, value: str) -> Mask:
         return _under(corpus, value)
     if name == "linkto":
         return _linking_to(corpus, value)
-    wanted = primary_language(value) if name == "lang" else _TYPE_NAMES.get(value.lower().lstrip("."), value.lower())
+    value = value.lower().lstrip(".")
+    wanted = primary_language(value) if name == "lang" else _TYPE_NAMES.get(value, value)
     facet = facet_of(corpus, name)
     return np.array([known == wanted for known in facet.values])[facet.codes]
 

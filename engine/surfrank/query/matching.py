@@ -9,7 +9,7 @@ from surfrank.query import filters, spelling
 from surfrank.query.ask import Ask
 from surfrank.query.bm25 import BM25F
 from surfrank.query.corpus import Corpus
-from surfrank.query.syntax import Clauses, Filter, Node, Text, parse
+from surfrank.query.syntax import Clause, Clauses, Filter, Node, Text, is_word, may_be_pasted, parse, unquoted
 from surfrank.query.wording import MOST_CHARACTERS, Group, respelt, text_tokens
 from surfrank_index.fields import PASSAGE_BITS, TITLE
 from surfrank_index.packing import Integers, Mask
@@ -23,10 +23,18 @@ def understand(corpus: Corpus, query: str, *, syntax: bool, correct: bool) -> tu
     """Also returns the typos that were mended. An Ask with no `allowed` is plain text."""
     query, lexicon = query[:MOST_CHARACTERS], corpus.lexicon
     tree = parse(query, is_flag=lambda flag: corpus.reader.holds([fold(flag)])) if syntax else None
-    if tree is None:
-        fixes = lexicon.corrections(query) if correct else {}
-        return Ask(corpus, respelt(query, fixes), lexicon.read([query], correct=correct)), fixes
+    if tree is not None:
+        ask, fixes = _with_operators(corpus, tree, correct=correct)
+        # A pasted message may quote words of the user's own, which are then no phrase to insist on.
+        if not ask.matches().any() and may_be_pasted(query):
+            return _with_operators(corpus, unquoted(tree), correct=correct)
+        return ask, fixes
+    fixes = lexicon.corrections(query) if correct else {}
+    return Ask(corpus, respelt(query, fixes), lexicon.read([query], correct=correct)), fixes
 
+
+def _with_operators(corpus: Corpus, tree: Clauses, *, correct: bool) -> tuple[Ask, dict[str, str]]:
+    lexicon = corpus.lexicon
     loose = " ".join(leaf.text for leaf in _sought(tree) if not (leaf.quoted or leaf.prefix))
     fixes = lexicon.corrections(loose) if correct else {}
     mended = _respelt(tree, fixes)
@@ -68,7 +76,7 @@ def _pages(corpus: Corpus, node: Node, *, strict: bool) -> Mask:
 
     found, wanted = np.ones(corpus.size, np.bool_), []
     clauses = [(role, child) for role, child in node.clauses if not _is_blank(child)]
-    for role, child in clauses:
+    for role, child in clauses if strict else _bare_words_joined(clauses):
         pages = _pages(corpus, child, strict=strict or role != "may")
         if role == "may":
             wanted.append(pages)
@@ -77,6 +85,13 @@ def _pages(corpus: Corpus, node: Node, *, strict: bool) -> Mask:
     if wanted and not any(role == "must" and any(_sought(child)) for role, child in clauses):
         found &= np.logical_or.reduce(wanted)
     return found if clauses or not node.clauses else ~found
+
+
+def _bare_words_joined(clauses: list[Clause]) -> list[Clause]:
+    """They are read together, as plain text is, since a synonym may span several."""
+    bare = [node.text for role, node in clauses if role == "may" and is_word(node)]
+    others = [(role, node) for role, node in clauses if not (role == "may" and is_word(node))]
+    return [*others, ("may", Text(" ".join(bare)))] if bare else others
 
 
 def _is_blank(node: Node) -> bool:
@@ -93,7 +108,7 @@ def _text_pages(corpus: Corpus, leaf: Text, *, strict: bool) -> Iterator[Integer
         phrase = [
             (lexicon.terms(form, kind), position)
             for form, position, kind in found
-            if kind == WORD or (kind == WHOLE and form.endswith(("+", "#")))
+            if kind == WORD or (kind == WHOLE and (form.startswith("-") or form.endswith(("+", "#"))))
         ]
         yield _phrase_pages(corpus, phrase, leaf.in_title)
     else:
@@ -121,5 +136,5 @@ def _phrase_pages(corpus: Corpus, phrase: list[tuple[Group, int]], in_title: boo
 
 
 def _prefix_group(corpus: Corpus, prefix: str) -> Group:
-    words = spelling.completions(corpus.reader, fold(prefix), MOST_PREFIX_WORDS)
+    words = spelling.completions(corpus.reader, fold(prefix).replace("::", "."), MOST_PREFIX_WORDS)
     return tuple(sorted({found for word in words for found in corpus.lexicon.spelt(word)}))

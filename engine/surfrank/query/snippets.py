@@ -21,6 +21,7 @@ from surfrank_index.text.tokens import LONGEST_TOKEN, chunks, is_unspaced, term,
 SNIPPET_LENGTH = 220
 _LEAD = 50  # characters shown before the first query word
 _MOST_PLACES = 200
+_JOINERS = ("_", ".", "-", "::", "'", "’")
 _PIECE = re.compile(r"(?:[^\W_]|[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0dff\u0e31-\u0e4e\u00ad])+(?:\+\+|#)?")
 
 
@@ -54,7 +55,8 @@ def hits(ask: Ask, ranked: Ranked, offset: int = 0) -> Iterator[Hit]:
 def best_sections(ask: Ask, pages: Integers) -> list[int]:
     """For each page, the place of the section that best answers the query: 0 is the top, 1 its first heading."""
     words, passages = occurrences(ask, pages, every_kind=True), ask.corpus.reader.passages
-    best = np.zeros(len(pages), np.int64)
+    # A signal that finds pages without the query's words may have said which of their sections are nearest.
+    best = ask.shared("sections", lambda: np.zeros(ask.corpus.size, np.int64))[pages]
     if words:
         rows, sections, scores = section_scores(words, passages)
         _, held, fits, _ = passage_fits(words, passages)
@@ -148,7 +150,7 @@ def _highlights(snippet: str, wanted: frozenset[str], language: str) -> tuple[tu
                 for at in _places(piece[0], form)
             )
             for start, end in inside or [piece.span()]:
-                if spans and (start <= spans[-1][1] or snippet[spans[-1][1] : start] in ("_", ".", "-", "::")):
+                if spans and (start <= spans[-1][1] or snippet[spans[-1][1] : start] in _JOINERS):
                     start = spans.pop()[0]
                 spans.append((start, end))
     return tuple(spans)

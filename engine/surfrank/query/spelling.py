@@ -11,10 +11,12 @@ from surfrank_index.text.tokens import is_unspaced
 SHORTEST_CORRECTED = 4
 SHORTEST_WITH_TWO_TYPOS = 8
 _MOST_CANDIDATES = 12
+_SHORTEST_HALF = 3
+_SPLIT_COST = 1.5  # many a word with one typo is also two short words, by chance
 
 
 def correction(reader: Reader, form: str, pages_with: Callable[[str], int]) -> str | None:
-    """The nearest word that some page holds. Of equally near ones, the one in most pages."""
+    """The nearest word that some page holds, or two that lost their space. Of equally near ones, the commonest."""
     # A number that is one digit off is another number, not a slip.
     if len(form) < SHORTEST_CORRECTED or 2 * sum(map(str.isdigit, form)) >= len(form) or is_unspaced(form):
         return None
@@ -25,8 +27,17 @@ def correction(reader: Reader, form: str, pages_with: Callable[[str], int]) -> s
     typos = 2 if len(form) >= SHORTEST_WITH_TWO_TYPOS else 1
     near = process.extract(form, spellings, scorer=OSA.distance, score_cutoff=typos, limit=None)
     near.sort(key=lambda match: (match[1], -counts[match[2]]))
-    ranked = [(distance, -pages_with(word), word) for word, distance, _ in near[:_MOST_CANDIDATES]]
+    ranked = [(float(distance), -pages_with(word), word) for word, distance, _ in near[:_MOST_CANDIDATES]]
+    ranked += [(_SPLIT_COST, -min(map(pages_with, pair)), " ".join(pair)) for pair in _splits(spellings, form)]
     return min((entry for entry in ranked if entry[1]), default=(0, 0, None))[2]
+
+
+def _splits(spellings: list[str], form: str) -> list[tuple[str, str]]:
+    def is_word(part: str) -> bool:
+        return spellings[min(bisect_left(spellings, part), len(spellings) - 1)] == part
+
+    pairs = ((form[:at], form[at:]) for at in range(_SHORTEST_HALF, len(form) - _SHORTEST_HALF + 1))
+    return [pair for pair in pairs if spellings and all(map(is_word, pair))]
 
 
 def completions(reader: Reader, prefix: str, limit: int) -> list[str]:

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeGuard
+
+from surfrank_index.text.folding import fold
+from surfrank_index.text.tokens import is_unspaced
 
 FILTERS = ("site", "lang", "type", "linkto")
 MOST_CLAUSES = 64
@@ -40,7 +43,8 @@ Clause = tuple[Role, Node]
 _TOKEN = re.compile(
     rf"""(?P<sign>[+-](?=[\w"(]))?
     (?:(?P<field>(?i:title|{"|".join(FILTERS)})):(?=[^\s:)]))?
-    (?: "(?P<quoted>[^"]*)"(?!\w) | (?P<open>\() | (?P<close>\)) | (?P<word>(?:[^\s()]|\([^\s()]*\))+) )""",
+    (?: "(?P<quoted>[^"]*)"(?!\w) | (?P<open>\() | (?P<close>\))
+      | (?P<word>(?:AND|OR)(?=\()|(?:[^\s()]|\([^\s()]*\))+) )""",
     re.VERBOSE,
 )
 _QUOTES = str.maketrans("“”„«»", '"""""')
@@ -55,26 +59,51 @@ def parse(query: str, *, is_flag: Callable[[str], bool] = lambda word: False) ->
         tree = _Parser(found, is_flag).sequence(0)
     except _NotSyntaxError:
         return None
-    roles = {role for role, _ in tree.clauses}
-    words = [node for role, node in tree.clauses if role == "may" and _is_word(node)]
-    if len(words) == len(tree.clauses) == len(found) or roles <= {"not"}:
-        return None
     # An error message quotes the name that it complains of, which no page will have.
-    names = [node for role, node in tree.clauses if role == "must" and _is_quoted_name(node)]
-    pasted = len(words) >= _LEAST_WORDS_PASTED and len(words) + len(names) == len(found)
-    return None if pasted and not any(token["sign"] == "+" for token in found) else tree
+    if may_be_pasted(query) and not any(" " in (token["quoted"] or "") for token in found):
+        tree = unquoted(tree)
+    only_excludes_text = all(role == "not" and not isinstance(node, Filter) for role, node in tree.clauses)
+    # Plain text would have the ORs of `a OR b` among its words.
+    return None if only_excludes_text or (_is_plain(tree) and all(token[0] != "OR" for token in found)) else tree
+
+
+def may_be_pasted(query: str) -> bool:
+    """Whether it reads like a message or a line of code: several bare words, and no sign that they were marked up."""
+    found = [token for token in _TOKEN.finditer(query.translate(_QUOTES)) if not token["field"]]
+    bare = sum(bool(token["word"]) and token["word"] not in ("AND", "OR") for token in found)
+    return bare >= _LEAST_WORDS_PASTED and not any(token["sign"] or token[0] in ("AND", "OR") for token in found)
 
 
 def count_clauses(query: str) -> int:
     return len(_TOKEN.findall(query.translate(_QUOTES)))
 
 
-def _is_word(node: Node) -> bool:
+def is_word(node: Node) -> TypeGuard[Text]:
     return isinstance(node, Text) and node == Text(node.text)
 
 
-def _is_quoted_name(node: Node) -> bool:
-    return isinstance(node, Text) and node == Text(node.text, quoted=True) and " " not in node.text
+def _is_prefix(word: str) -> bool:
+    """In a script without spaces, any word may go on anyway."""
+    return re.fullmatch(r"[\w.:-]*\w[._-]?\*", word) is not None and not is_unspaced(word[-2])
+
+
+def _is_plain(node: Node) -> bool:
+    if isinstance(node, Clauses):
+        return all(role == "may" and _is_plain(child) for role, child in node.clauses)
+    return is_word(node)
+
+
+def unquoted(tree: Clauses) -> Clauses:
+    """The tree with its phrases as bare words."""
+
+    def loosened(role: Role, node: Node) -> Clause:
+        if isinstance(node, Text) and node.quoted and not node.in_title and role == "must":
+            return "may", Text(node.text)
+        if isinstance(node, Clauses) and role == "must" and _is_plain(inner := unquoted(node)) and inner != node:
+            return "may", inner
+        return role, node
+
+    return Clauses(tuple(loosened(*clause) for clause in tree.clauses))
 
 
 class _NotSyntaxError(Exception):
@@ -124,14 +153,18 @@ class _Parser:
             node, needed = Filter(field, word or token["quoted"]), True
         elif word is None:
             node, needed = Text(token["quoted"], quoted=True, in_title=bool(field)), True
-        elif sign == "-" and not field and (len(word) == 1 or self.is_flag(token[0])):
+        elif sign == "-" and not field and self.keeps_its_dash(word):
             return "may", Text(token[0])
         else:
-            prefix = re.fullmatch(r"[\w.:-]*\w[._-]?\*", word) is not None
+            prefix = _is_prefix(fold(word))
             node, needed = Text(word[:-1] if prefix else word, prefix=prefix, in_title=bool(field)), bool(field)
         if depth and not token["field"] and field and not sign:  # title:(a b) asks for either, as bare words do
             needed = isinstance(node, Text) and node.quoted
         return "not" if sign == "-" else "must" if sign or needed else "may", node
+
+    def keeps_its_dash(self, word: str) -> bool:
+        """`ls -l`, `errno -13` and `gcc -std=c11` exclude nothing."""
+        return len(word) == 1 or word.isdecimal() or self.is_flag("-" + word.partition("=")[0])
 
     def take(self, operator: str) -> bool:
         taken = bool(self.left) and self.left[-1][0] == operator

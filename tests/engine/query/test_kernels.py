@@ -1,0 +1,80 @@
+"""The pruned, compiled ranking gives what exhaustive scoring in NumPy gives."""
+
+import random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pages import VOCABULARY, random_pages, words
+from surfrank import SurfrankError
+from surfrank.query.closeness import MEASURES
+from surfrank.query.compiled import batch
+
+QUERIES = st.lists(st.sampled_from([*VOCABULARY, *VOCABULARY[:5] * 9, "absent", "the", "badak_badam"]), max_size=7)
+WEIGHTS = st.sampled_from([0, 0.01, 0.15, 1, 7])
+PRIORS = st.dictionaries(st.sampled_from(["pagerank", "rlrank", "log_pagerank", "rank_rlrank"]), WEIGHTS, max_size=2)
+
+
+@pytest.fixture(scope="module")
+def site(site_of):
+    """Large enough for several blocks, with rare words for the lists that have none, and with ties."""
+    return site_of(random_pages(500) | {f"twin{n}": f"zopiz badak x{n}" for n in range(70)})
+
+
+def run_with(kernels, site, queries, **options):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SURFRANK_KERNELS", kernels)
+        return site.run(queries, **options)
+
+
+def assert_kernels_agree(site, queries, *, n, model):
+    """Pages may change places only where their scores are equal but for rounding."""
+    exhaustive = run_with("numpy", site, queries, n=1000, model=model)
+    for pruned, everything in zip(run_with("numba", site, queries, n=n, model=model), exhaustive, strict=True):
+        scores = dict(everything)
+        assert [score for _, score in pruned] == pytest.approx([score for _, score in everything[:n]], abs=1e-9)
+        assert [score for _, score in pruned] == pytest.approx([scores[page] for page, _ in pruned], abs=1e-9)
+        assert pruned == sorted(set(pruned), key=lambda pair: (-pair[1], pair[0]))
+
+
+@settings(max_examples=150)
+@given(QUERIES, st.sampled_from(["bm25", "bm25f"]), WEIGHTS.filter(bool), PRIORS, st.sampled_from([1, 2, 10, 65, 999]))
+def test_the_pruned_top_k_is_the_exhaustive_one_with_any_link_prior(site, query, text, weight, priors, n):
+    assert_kernels_agree(site, [" ".join(query)], n=n, model={text: weight} | priors)
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+def test_each_measure_of_closeness_is_the_same_when_compiled(site, measure):
+    rng = random.Random(2)
+    queries = [words(rng, length) for length in [1, 2, 2, 3, 5, 40] * 4] + ["", "absent badak", "badak.badam kodak"]
+    assert_kernels_agree(site, queries, n=50, model={"bm25f": 1, measure: 1})
+
+
+@pytest.mark.parametrize("model", ["default", "bm25", "crlbm"])
+def test_ties_at_the_cut_go_by_id_in_both(site, model):
+    compiled, plain = (run_with(kernels, site, ["zopiz"], n=20, model=model)[0] for kernels in ("numba", "numpy"))
+    assert len({score for _, score in plain}) < 20
+    assert [page for page, _ in compiled] == [page for page, _ in plain]
+
+
+@pytest.mark.parametrize("kernels", ["numpy", "numba"])
+@pytest.mark.parametrize("model", ["default", "crlbm"])
+def test_a_batch_answers_as_single_searches_do(site, monkeypatch, kernels, model):
+    rng = random.Random(3)
+    queries = [words(rng, rng.randint(0, 5)) for _ in range(25)] + ["badakk", "absent"]
+    monkeypatch.setenv("SURFRANK_KERNELS", kernels)
+    singly = [[(hit.id, hit.score) for hit in site.search(query, n=5, model=model)] for query in queries]
+    assert site.run(queries * 20, n=5, model=model) == singly * 20
+    assert_kernels_agree(site, queries, n=5, model=model)
+
+
+def test_the_variable_chooses_the_kernels(site, monkeypatch):
+    calls, rank_batch = [], batch.rank_batch
+    monkeypatch.setattr(batch, "rank_batch", lambda *args: calls.append(args) or rank_batch(*args))
+    run_with("numpy", site, ["badak"])
+    assert not calls
+    run_with("numba", site, ["badak"])
+    assert calls
+    with pytest.raises(SurfrankError, match="Set it to numpy or numba"):
+        run_with("cuda", site, ["badak"])
