@@ -29,10 +29,10 @@ def settle(store: Store, sources: Sequence[str], given: dict[str, Any]) -> Setti
     given = {name: value for name, value in given.items() if value is not None}
     remembered: dict[str, Any] = store.get("options", {})
     if not sources:
-        sources, secrets = store.get("sources"), _secrets_file(store)
+        sources = store.get("sources")
         if not sources:
             raise SurfrankError(f"{store.path} has no sources to refresh. Name a URL, a folder or a file to index.")
-        given = remembered | (json.loads(secrets.read_text("utf-8")) if secrets.exists() else {}) | given
+        given = remembered | _secrets(_secrets_file(store)) | given
     for name in ("ca_file", "cookies"):
         if given.get(name) and os.path.isfile(given[name]):
             given[name] = os.path.abspath(given[name])
@@ -59,6 +59,21 @@ def remember(store: Store, settings: Settings) -> None:
 
 def _secrets_file(store: Store) -> Path:
     return Path(f"{store.path}-credentials")
+
+
+def _secrets(path: Path) -> dict[str, Any]:
+    remedy = "Delete it, and give --auth, --header or --cookies again"
+    try:
+        secrets = json.loads(path.read_text("utf-8"))
+    except FileNotFoundError:
+        return {}
+    except OSError as error:
+        raise SurfrankError(f"{path} can't be read: {error.strerror}. {remedy}.") from error
+    except ValueError:
+        secrets = None
+    if not isinstance(secrets, dict) or not secrets.keys() <= set(SECRETS):
+        raise SurfrankError(f"{path} is damaged. {remedy}.")
+    return secrets
 
 
 def _without_password(source: str, given: dict[str, Any]) -> str:

@@ -1,6 +1,7 @@
 """What is in an index, and the story of one address."""
 
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -75,6 +76,9 @@ def _as_stored(corpus: Corpus, address: str) -> str:
     address = address.encode("utf-8", "replace").decode().strip()
     web = [source for source in corpus.reader.get("sources", []) if source.startswith(("http://", "https://"))]
     spellings = [address, *filter(None, (normalise(address, base) for base in (None, *web)))]
+    # A folder's pages are known by their paths, wherever it is published.
+    published_at = (corpus.reader.get("options", {}).get("base_url") or "").rstrip("/")
+    spellings.append(unquote(address.partition("#")[0].removeprefix(published_at)).lstrip("/"))
     query = "SELECT id FROM fates WHERE id = ?1 UNION SELECT id FROM documents WHERE id = ?1"
     for spelling in (*spellings, *(other for known in spellings for other in other_spellings(known))):
         if any(corpus.reader.rows(query, spelling)):

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from statistics import median
 
 from surfrank_index.contents import Content
 
@@ -20,8 +19,8 @@ def find_template(sample: Sequence[Content]) -> frozenset[str]:
     pages = [content.text.split("\n") for content in sample]
     counts = Counter(line for lines in pages for line in {*lines[:_EDGE_LINES], *lines[-_EDGE_LINES:]})
     template = frozenset(line for line, count in counts.items() if count >= max(_FEWEST_PAGES, 0.6 * len(pages)))
-    own_text = median(sum(len(line) for line in lines if line not in template) for lines in pages)
-    return template if own_text >= _LEAST_OWN_TEXT else frozenset()
+    own_text = sorted(sum(len(line) for line in lines if line not in template) for lines in pages)
+    return template if own_text[len(pages) // 2] >= _LEAST_OWN_TEXT else frozenset()
 
 
 def without_template(content: Content, template: frozenset[str]) -> Content:
