@@ -13,6 +13,7 @@ from surfrank_index.packing import Integers
 from surfrank_index.reader import Reader
 from surfrank_index.runs import offsets
 from surfrank_index.store import Store
+from surfrank_index.text.folding import fold
 
 _PAGES = ("page", "id", "pageid", "url", "path", "pagepath", "folder")
 _TOPICS = ("topic", "category", "subject", "section", "tag", "label")
@@ -56,7 +57,7 @@ def read_page_topics(path: FilePath) -> dict[str, list[str]]:
             found = sum(map(bool, cells))
             remedy = ". Put quotes around a name with spaces" * (found > 2)
             raise row_error(path, line, f'expected "page topic", found {found} column{"s" * (found != 1)}{remedy}')
-        topics.setdefault(" ".join(cells[topic].casefold().split()), []).append(cells[page])
+        topics.setdefault(" ".join(fold(cells[topic]).split()).rstrip("."), []).append(cells[page])
     if not topics:
         raise SurfrankError(f'{path} has no rows. Write "page topic" on each line.')
     return topics

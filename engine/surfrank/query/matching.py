@@ -30,7 +30,9 @@ def understand(corpus: Corpus, query: str, *, syntax: bool, correct: bool) -> tu
             return _with_operators(corpus, unquoted(tree), correct=correct)
         return ask, fixes
     fixes = lexicon.corrections(query) if correct else {}
-    return Ask(corpus, respelt(query, fixes), lexicon.read([query], correct=correct)), fixes
+    ask = Ask(corpus, respelt(query, fixes), lexicon.read([query], correct=correct))
+    ask.shared("typed", lambda: query)  # for `semantic`, whose model knows words that no page holds
+    return ask, fixes
 
 
 def _with_operators(corpus: Corpus, tree: Clauses, *, correct: bool) -> tuple[Ask, dict[str, str]]:
@@ -44,7 +46,9 @@ def _with_operators(corpus: Corpus, tree: Clauses, *, correct: bool) -> tuple[As
     assert isinstance(mended, Clauses)
     binding = Clauses(tuple((role, node) for role, node in mended.clauses if role != "may"))
     matches, allowed = _pages(corpus, mended, strict=False), _pages(corpus, binding, strict=False)
-    return Ask(corpus, text, words, matches=matches, allowed=allowed), fixes
+    ask = Ask(corpus, text, words, matches=matches, allowed=allowed)
+    ask.shared("typed", lambda: " ".join(leaf.text for leaf in _sought(tree) if not leaf.prefix))
+    return ask, fixes
 
 
 def _sought(node: Node) -> Iterator[Text]:

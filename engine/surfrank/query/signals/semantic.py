@@ -4,11 +4,63 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from surfrank.query.ask import Ask, best_first
 from surfrank.query.corpus import Corpus
-from surfrank.query.signals import Signal, over_best
+from surfrank.query.signals import Signal
+from surfrank_index.packing import Floats, Integers, Mask
 
-NO_VECTORS = "this index has no sentence vectors. Add them with: surfrank index --embed"
+ADDED = 100  # of the nearest pages, which join those that match
+FEEDBACK = 10  # of the nearest pages, whose passages draw the query towards the site's way of putting it
+
+
+def _cosines(ask: Ask) -> Floats:
+    """Each page's best passage against the query, after one round of feedback (Rocchio)."""
+    from surfrank.semantic.encoder import quantised
+    from surfrank.semantic.space import Space
+
+    space = ask.corpus.keep("space", lambda: Space(ask.corpus.reader))
+    if not any(map(str.isalnum, ask.text)):
+        return np.zeros(ask.corpus.size)
+    # A word that no page holds may be a typo, or the very word that only the model knows, so both readings count.
+    readings = dict.fromkeys([ask.text, ask.shared("typed", lambda: ask.text)])
+    query = quantised(np.mean([space.encoder.query(text) for text in readings], axis=0))
+    first = space.nearest(query)
+    ask.shared("sections", lambda: space.sections(first.passages))
+    lead = _standing(first.cosines) * (first.passages >= 0)
+    best = best_first(lead, FEEDBACK)
+    if not lead.any():
+        return first.cosines
+    drawn = np.average(space.directions(first.passages[best]), axis=0, weights=lead[best] ** 2)
+    return space.nearest(quantised(query / (float(np.linalg.norm(query)) or 1) + drawn)).cosines
+
+
+def _standing(cosines: Floats) -> Floats:
+    """From 0 at the median page to 1 at the best. Cosines themselves have another range for each model and site."""
+    median = float(np.median(np.append(cosines, 0)))  # the 0 lets a lone page stand above it
+    above = (cosines - median).clip(min=0)
+    return above / (float(above.max()) or 1)
+
+
+def _values(ask: Ask) -> tuple[Floats, Floats]:
+    return ask.shared("semantic", lambda: (cosines := _cosines(ask), _standing(cosines)))
+
+
+def _measure(ask: Ask, pages: Integers) -> tuple[Floats, Floats]:
+    cosines, standing = _values(ask)
+    return cosines[pages], standing[pages]
+
+
+def _reach(ask: Ask) -> Mask:
+    standing = _values(ask)[1] * (True if ask.allowed is None else ask.allowed)
+    nearest = np.zeros(len(standing), np.bool_)
+    nearest[best_first(standing, ADDED)] = True
+    return nearest & (standing > 0)
 
 
 def signals(corpus: Corpus) -> Iterator[Signal]:
-    yield Signal("semantic", over_best(lambda _: np.zeros(corpus.size)), unavailable=NO_VECTORS)
+    why_not = ""
+    if len(corpus.reader.stores) > 1:
+        why_not = "shards keep no sentence vectors. Use an index in one file"
+    elif not corpus.reader.get("embedding"):
+        why_not = "this index has no sentence vectors. Add them with: surfrank index --embed"
+    yield Signal("semantic", _measure, reach=_reach, unavailable=why_not)

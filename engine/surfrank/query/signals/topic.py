@@ -36,7 +36,7 @@ def mix(ask: Ask) -> dict[int, float]:
     """The likeliest topics, with their chances given the query: naive Bayes, all topics being equally likely before."""
     corpus, topics = ask.corpus, members(ask.corpus)
 
-    def by_topic(values: Floats) -> Floats:
+    def by_topic(values: Floats | Integers) -> Floats:
         return np.array([values[pages].sum() for pages in topics])
 
     lengths = corpus.reader.lengths[:, : TERM + 1].sum(axis=1)

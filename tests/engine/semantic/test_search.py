@@ -1,0 +1,83 @@
+import json
+
+import pytest
+
+import surfrank
+from pages import found, html, write_pages
+
+PAGES = {
+    "dog": html("<p>Puppies need daily walks, and bark at strangers.", "Dogs"),
+    "car": html("<p>Change engine oil yearly, and check tyre pressure.", "Cars"),
+    "bread": html("<p>Knead dough, let it rise, then bake until golden.", "Loaves"),
+    "tax": html("<p>Declare your income before April, or pay fines.", "Returns"),
+    "insects": html("<p>Caterpillars spin cocoons, then fly by night around lamps.", "Butterflies"),
+    "math": html("<p>Algebra and geometry are kinds of math.", "Sums"),
+    "home/manual": html(
+        "<h1>House</h1><p>Welcome to your new flat.<h2 id=roof>Roof</h2><p>Replace cracked tiles after storms."
+        "<h2 id=pipes>Pipes</h2><p>When a tap drips, fit another washer.",
+        "House",
+    ),
+    "blank": html(""),
+}
+
+
+@pytest.fixture(scope="module")
+def site(site_of):
+    return site_of(PAGES, embed=True)
+
+
+@pytest.mark.parametrize("model", ["semantic", "hybrid"])
+@pytest.mark.parametrize(
+    ("query", "page"), [("canine pet", "dog"), ("automobile maintenance", "car"), ("sourdough recipe", "bread")]
+)
+def test_a_page_that_shares_no_word_with_the_query_comes_first(site, model, query, page):
+    assert found(site, query) == []
+    assert found(site, query, model=model)[0] == page
+
+
+def test_such_a_hit_links_to_its_nearest_section(site):
+    hit = site.search("leaking faucet plumber", model="hybrid")[0]
+    assert (hit.id, hit.section, hit.url.partition("#")[2]) == ("home/manual.html", "Pipes", "pipes")
+    assert hit.snippet.startswith("When a tap drips")
+
+
+def test_a_word_that_the_site_lacks_is_not_lost_to_a_typo_correction(site):
+    assert found(site, "moth") == ["math"]
+    assert "insects" in found(site, "moth", model="semantic")[:2]
+
+
+def test_operators_bind_the_pages_that_meaning_adds(site):
+    assert "dog" not in found(site, "canine pet -bark", model="semantic")
+    assert found(site, "leaking faucet site:home/", model="semantic") == ["home/manual"]
+
+
+@pytest.mark.parametrize("query", ["", " ( * ", "\udcff"])
+def test_a_query_without_words_finds_nothing(site, query):
+    assert found(site, query, model="hybrid") == []
+
+
+def test_the_explanation_adds_up_and_a_run_agrees_with_a_search(site):
+    hits = site.search("baking dough " * 500, model="hybrid", explain=True)
+    assert hits[0].id == "bread.html"
+    assert [sum(term.value for term in hit.explanation) for hit in hits] == pytest.approx([hit.score for hit in hits])
+    assert site.run(["baking dough " * 500], model="hybrid") == [[(hit.id, hit.score) for hit in hits]]
+
+
+def test_the_end_of_a_long_section_is_read(site_of):
+    long = html(f"<p>{'The committee approved the minutes. ' * 150}{'Volcanoes erupt with molten lava. ' * 30}")
+    assert found(site_of(PAGES | {"long": long}, embed=True), "magma", model="semantic")[0] == "long"
+
+
+def test_an_index_of_one_page_works(site_of):
+    assert found(site_of({"dog": PAGES["dog"]}, embed=True), "canine pet", model="semantic") == ["dog"]
+
+
+def test_the_commands(cli, tmp_path):
+    surfrank.index(write_pages(tmp_path / "site", PAGES))
+    refused = cli("search", "canine", "--model", "hybrid")
+    assert refused.exit_code == 1
+    assert refused.stderr.endswith("Add them with: surfrank index --embed.\n")
+    assert cli("index", "--embed").exit_code == 0
+    assert json.loads(cli("search", "canine", "--model", "hybrid", "--json").stdout)["hits"][0]["id"] == "dog.html"
+    assert cli("index", "--no-embed").exit_code == 0
+    assert cli("search", "canine", "--model", "semantic").exit_code == 1
