@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+
 from needs import program
 
 SURFRANK = str(Path(sys.executable).with_name("surfrank"))

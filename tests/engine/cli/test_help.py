@@ -5,10 +5,10 @@ import shlex
 
 import click
 import pytest
-from needs import program
-from processes import Terminal, posix_only, run
 
 import surfrank
+from needs import program
+from processes import Terminal, posix_only, run
 from surfrank.cli import COMMANDS, main
 
 

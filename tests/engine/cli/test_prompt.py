@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from processes import SURFRANK, Terminal, posix_only
 
 import surfrank
+from processes import SURFRANK, Terminal, posix_only
 
 pytestmark = posix_only
 CTRL_C, CTRL_D, CTRL_L, UP = "\x03", "\x04", "\x0c", "\x1b[A"
@@ -72,7 +72,8 @@ def test_tab_completes_ctrl_c_clears_ctrl_d_leaves_and_history_lasts(db):
     with prompt("-n", "1") as terminal:
         for typed, completed in (("the androm", "the andromeda"), (":exp", ":explain"), (":model crl", ":model crlbm")):
             terminal.type(typed)
-            terminal.wait(lambda word=completed.split()[-1]: word in terminal.text.rpartition("search>")[2])
+            offered = completed.split()[-1]
+            terminal.wait(lambda word=offered: word in terminal.text.rpartition("search>")[2])
             terminal.type("\t")
             terminal.wait(lambda line=f"search> {completed}": terminal.line == line)
             terminal.type(CTRL_C)

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from processes import SURFRANK, Terminal, environment, posix_only, run
 
 import surfrank
+from processes import SURFRANK, Terminal, environment, posix_only, run
 
 CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202e]")
 

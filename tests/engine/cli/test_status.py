@@ -4,7 +4,6 @@ import json
 import re
 
 from processes import SURFRANK, Terminal, posix_only
-
 from surfrank.demo import collection
 
 
