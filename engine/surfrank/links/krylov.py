@@ -43,29 +43,36 @@ def accelerated(system: System, x: Vector, tol: float) -> tuple[Vector, Vector, 
 
 def _plain(system: System, x: Vector, r: Vector, tol: float) -> int:
     """Improve x, whose residual is r, in place. Returns the passes used."""
+    links, gain = system.walk.matrix, system.gain
+
+    def two_steps(residual: Vector) -> tuple[Vector, Vector]:
+        """Their change to x, and (I − M) times it. On a small graph a second pass costs less than a round's sums."""
+        moved = links @ (gain * residual)
+        return residual + moved, residual - links @ (gain * moved)
+
     shadow, p, rho = r.copy(), r.copy(), dot(r, r)
-    for passes in range(1, CYCLE, 2):
-        v = p - system.walk.scatter(system.gain * p)
+    for passes in range(2, CYCLE, 4):
+        change, v = two_steps(p)
         if not (overlap := dot(shadow, v)):
             return passes
         alpha = rho / overlap
-        x += alpha * p
+        x += alpha * change
         r -= alpha * v
         if not l1(r) > (goal := tol * l1(x)):
             return passes
-        t = r - system.walk.scatter(system.gain * r)
+        change, t = two_steps(r)
         omega = dot(t, r) / (dot(t, t) or 1.0)
-        x += omega * r
+        x += omega * change
         r -= omega * t
         previous, rho = rho, dot(shadow, r)
         if not (l1(r) > goal and rho and omega and previous):
-            return passes + 1
+            return passes + 2
         p = r + rho / previous * alpha / omega * (p - omega * v)
     return CYCLE
 
 
 def _swept(system: System, x: Vector, r: Vector, tol: float) -> int:
-    """`_plain` in compiled loops, with a Gauss-Seidel sweep for each product: the same cost for twice the progress."""
+    """`_plain` in compiled loops, where one Gauss-Seidel sweep takes the place of two steps."""
     from surfrank.links import kernels
 
     links, gain = system.walk.bundles, system.gain

@@ -68,12 +68,12 @@ def repeat(step: Callable[[Vector], Vector], x: Vector) -> Iterator[Vector]:
 
 
 def l1(x: Vector) -> float:
-    return float(np.abs(x).sum())
+    return float(np.add.reduce(np.abs(x)))
 
 
 def dot(x: Vector, y: Vector) -> float:
-    """Not BLAS, whose rounding depends on its number of threads."""
-    return float(np.einsum("i,i", x, y))
+    """BLAS shares a long product among threads, and its rounding then depends on their number."""
+    return float(x.dot(y) if len(x) <= 10_000 else np.einsum("i,i", x, y))
 
 
 def levelled(scores: Vector) -> Vector:

@@ -176,3 +176,12 @@ def test_a_run_repeats_to_the_last_bit():
 def test_pages_in_equal_positions_are_listed_in_page_order(solver):
     ring = Graph.from_edges([(page, (page + 1) % 9) for page in range(9)])
     assert best_first(reinforcement(ring, solver=solver).scores).tolist() == list(range(9))
+
+
+@pytest.mark.usefixtures("kernels")
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize("solver", ["auto", "power", "gauss-seidel", "blocks", "iad"])
+def test_the_passes_that_a_chain_takes_do_not_grow_with_its_length(solver, direction):
+    ranking = reinforcement(Graph.from_scipy(sparse.eye_array(20_000, k=direction)), solver=solver)
+    assert ranking.iterations <= krylov.CYCLE + np.log(1e-12) / np.log(0.85)
+    assert_allclose(ranking.scores[::direction], (1 - 0.85 ** np.arange(1, 20_001)) / 0.15, rtol=1e-6)
