@@ -150,9 +150,9 @@ def _rank_on_spark(method: str, master: str, edges: Path, out: Path, options: di
     from surfrank.cluster.ranking import rank_edges
     from surfrank.links.values import read_values
 
-    rewards = read_values(options["rewards"]) if options["rewards"] else None
-    found = rank_edges(method, edges, out, master=master, top=top, **options | {"rewards": rewards})
-    return _Outcome(*found, f"scores in {out}")
+    if options["rewards"]:
+        options = options | {"rewards": read_values(options["rewards"])}
+    return _Outcome(*rank_edges(method, edges, out, master=master, top=top, **options), f"scores in {out}")
 
 
 def _document(method: str, outcome: _Outcome) -> dict[str, Any]:
