@@ -15,10 +15,18 @@ Value = TypeVar("Value")
 
 class Ask:
     def __init__(
-        self, corpus: Corpus, text: str, words: Words, *, matches: Mask | None = None, allowed: Mask | None = None
+        self,
+        corpus: Corpus,
+        text: str,
+        words: Words,
+        *,
+        typed: str = "",
+        matches: Mask | None = None,
+        allowed: Mask | None = None,
     ) -> None:
         self.corpus = corpus
         self.text = text  # without operators
+        self.typed = typed or text  # likewise, and before typos were mended
         self.words = words
         self.allowed = allowed  # the pages that operators and filters permit, if the query has any
         self._matches = matches

@@ -30,9 +30,7 @@ def understand(corpus: Corpus, query: str, *, syntax: bool, correct: bool) -> tu
             return _with_operators(corpus, unquoted(tree), correct=correct)
         return ask, fixes
     fixes = lexicon.corrections(query) if correct else {}
-    ask = Ask(corpus, respelt(query, fixes), lexicon.read([query], correct=correct))
-    ask.shared("typed", lambda: query)  # for `semantic`, whose model knows words that no page holds
-    return ask, fixes
+    return Ask(corpus, respelt(query, fixes), lexicon.read([query], correct=correct), typed=query), fixes
 
 
 def _with_operators(corpus: Corpus, tree: Clauses, *, correct: bool) -> tuple[Ask, dict[str, str]]:
@@ -46,9 +44,8 @@ def _with_operators(corpus: Corpus, tree: Clauses, *, correct: bool) -> tuple[As
     assert isinstance(mended, Clauses)
     binding = Clauses(tuple((role, node) for role, node in mended.clauses if role != "may"))
     matches, allowed = _pages(corpus, mended, strict=False), _pages(corpus, binding, strict=False)
-    ask = Ask(corpus, text, words, matches=matches, allowed=allowed)
-    ask.shared("typed", lambda: " ".join(leaf.text for leaf in _sought(tree) if not leaf.prefix))
-    return ask, fixes
+    typed = " ".join(leaf.text for leaf in _sought(tree) if not leaf.prefix)
+    return Ask(corpus, text, words, typed=typed, matches=matches, allowed=allowed), fixes
 
 
 def _sought(node: Node) -> Iterator[Text]:

@@ -2,8 +2,10 @@ import json
 
 import pytest
 
+import needs
 import surfrank
 from pages import found, html, write_pages
+from surfrank.evaluation.scoring import evaluate
 
 PAGES = {
     "dog": html("<p>Puppies need daily walks, and bark at strangers.", "Dogs"),
@@ -81,3 +83,11 @@ def test_the_commands(cli, tmp_path):
     assert json.loads(cli("search", "canine", "--model", "hybrid", "--json").stdout)["hits"][0]["id"] == "dog.html"
     assert cli("index", "--no-embed").exit_code == 0
     assert cli("search", "canine", "--model", "semantic").exit_code == 1
+
+
+def test_hybrid_reaches_a_map_of_046_on_cacm(tmp_path):
+    cacm = needs.shared("data/cacm")
+    surfrank.index(cacm / "cacm.all.gz", db=tmp_path / "cacm.db", embed=True)
+    with surfrank.open(tmp_path / "cacm.db") as site, pytest.warns(surfrank.SurfrankWarning, match="judgments"):
+        means = evaluate(site, topics=cacm / "query.text", qrels=cacm / "qrels.text", models=["hybrid"]).means
+    assert means["hybrid"]["AP"] >= 0.46

@@ -22,14 +22,13 @@ def _cosines(ask: Ask) -> Floats:
     if not any(map(str.isalnum, ask.text)):
         return np.zeros(ask.corpus.size)
     # A word that no page holds may be a typo, or the very word that only the model knows, so both readings count.
-    readings = dict.fromkeys([ask.text, ask.shared("typed", lambda: ask.text)])
-    query = quantised(np.mean([space.encoder.query(text) for text in readings], axis=0))
+    query = quantised(np.mean([space.encoder.query(text) for text in {ask.text, ask.typed}], axis=0))
     first = space.nearest(query)
     ask.shared("sections", lambda: space.sections(first.passages))
     lead = _standing(first.cosines) * (first.passages >= 0)
-    best = best_first(lead, FEEDBACK)
     if not lead.any():
         return first.cosines
+    best = best_first(lead, FEEDBACK)
     drawn = np.average(space.directions(first.passages[best]), axis=0, weights=lead[best] ** 2)
     return space.nearest(quantised(query / (float(np.linalg.norm(query)) or 1) + drawn)).cosines
 
