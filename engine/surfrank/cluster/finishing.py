@@ -1,0 +1,65 @@
+"""The last step for each shard: from its draft, and what the other shards have said of it, to an index file."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from surfrank.cluster.drafts import Draft, attempt_in
+from surfrank.cluster.identities import pages_of
+from surfrank.cluster.linking import Labels, Outgoing
+from surfrank.link_scores import recipe_of
+from surfrank.links.graph import Vector
+from surfrank_index.build.intake import record_fates
+from surfrank_index.build.linking import graph_rows, read_links, store_graph, tidy_tables
+from surfrank_index.build.segments import write_postings
+from surfrank_index.draft import draft
+from surfrank_index.page import Fate
+from surfrank_index.shards import mark_shard
+from surfrank_index.vectors import write_vector
+
+
+class Finished(NamedTuple):
+    path: Path
+    skipped: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Finisher:
+    build: str
+    drafts: list[Draft]
+    firsts: list[int]
+    template: frozenset[str]
+    language: str
+    settings: dict[str, Any]
+
+    def __call__(
+        self,
+        shard: int,
+        hidden: list[Fate],
+        outgoing: list[Outgoing],
+        incoming: list[Labels],
+        site_wide: list[tuple[int, str]],
+        vectors: list[dict[str, Vector]],
+    ) -> Finished:
+        source, first, (own,) = self.drafts[shard].path, self.firsts[shard], outgoing
+        path = shutil.copyfile(source, attempt_in(source.parent))
+        with draft(path) as store:
+            pages = pages_of(store, hidden)
+            record_fates(store, hidden)
+            tidy_tables(store, read_links(store), own.documents, len(own.texts))
+            store_graph(store, *graph_rows(own.links, own.site_wide(site_wide), first, len(pages)))
+            texts = incoming[0].incoming(first, len(pages))
+            write_postings(store, pages, texts, template=self.template, language=self.language)
+            if not pages:  # all were copies of pages in other shards
+                store.put_strings("words/spellings", [])
+                store.put_array("words/counts", np.empty(0, np.int64))
+            for name, scores in vectors[0].items():
+                write_vector(store, name, scores, recipe_of(name))
+            for name, value in self.settings.items():
+                store.put(name, value)
+            mark_shard(store, self.build, shard, len(self.drafts))
+            skipped = dict(store.sql.execute("SELECT reason, count(*) FROM fates GROUP BY reason"))
+        return Finished(path, skipped)

@@ -1,0 +1,115 @@
+"""A Spark context for one job, and Spark's failures as one line."""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from surfrank_index.errors import SurfrankError, SurfrankWarning, require_extra
+
+if TYPE_CHECKING:
+    from pyspark import SparkContext
+
+_DEFAULTS = {
+    "spark.ui.showConsoleProgress": "false",
+    "spark.cleaner.referenceTracking.cleanCheckpoints": "true",
+    "spark.executorEnv.LOKY_MAX_CPU_COUNT": "1",  # Spark runs a task a core, so a task needs no workers of its own
+    "spark.executorEnv.OPENBLAS_NUM_THREADS": "1",
+}
+_PYTHON_ERROR = re.compile(r"^(?:\w+\.)*(\w*Error)\b:? ?(.*)", re.MULTILINE)
+_JAVA_ERROR = re.compile(r"\b\w+(?:Exception|Error): (.+)")
+
+
+def check_installed() -> None:
+    for module in ("pyspark", "pyarrow"):
+        require_extra(module, extra="spark", purpose="--spark")
+    home = os.environ.get("JAVA_HOME")
+    if not shutil.which("java", path=os.path.join(home, "bin") if home else None):
+        place = f"in JAVA_HOME, {home}" if home else "on PATH"
+        raise SurfrankError(f"--spark needs Java 17 or later, and there is no java {place}. Install it.")
+
+
+@contextmanager
+def spark_context(master: str, work: Path) -> Iterator["SparkContext"]:
+    """The caller's running context, or else a new one that stops with the block. Checkpoints go below `work`."""
+    from py4j.protocol import Py4JError
+    from pyspark import SparkContext
+
+    running = SparkContext._active_spark_context
+    try:
+        context = running or _start(master)
+        checkpoints = context.getCheckpointDir()
+        try:
+            if context.master != master:
+                message = f"Spark was already set up for {context.master}, so the job runs there and not on {master}."
+                warnings.warn(message, SurfrankWarning, stacklevel=3)
+            context.setCheckpointDir(f"file:{work / 'checkpoints'}")
+            _check_shared(context, work)
+            yield context
+        finally:
+            if not running:
+                context.stop()
+            elif checkpoints:
+                context.setCheckpointDir(checkpoints)
+    except Py4JError as error:
+        raise SurfrankError(_explanation(error, master)) from error
+
+
+def _start(master: str) -> "SparkContext":
+    from pyspark import SparkConf, SparkContext
+
+    gateway = SparkContext._gateway or _gateway()
+    settings = SparkConf(_jvm=gateway.jvm)
+    if "PYSPARK_GATEWAY_PORT" not in os.environ:  # under spark-submit, its own master stands
+        settings.setMaster(master).setAppName("surfrank")
+    limits = {f"spark.executorEnv.{name}": value for name, value in os.environ.items() if "SURFRANK_MAX_" in name}
+    for name, value in (_DEFAULTS | limits).items():
+        settings.setIfMissing(name, value)
+    context = SparkContext(conf=settings, gateway=gateway)
+    if context.master.startswith("local") and "PYSPARK_PYTHON" not in os.environ:
+        context.pythonExec = sys.executable  # python3 on PATH may lie outside the environment that has surfrank
+    return context
+
+
+def _check_shared(context: "SparkContext", work: Path) -> None:
+    if not all(context.parallelize([str(work)] * context.defaultParallelism).map(os.path.isdir).collect()):
+        raise SurfrankError(f"the executors don't see {work.parent}. Use a folder that every machine has mounted.")
+
+
+@cache
+def _gateway() -> Any:
+    """Start Java, which then lasts as long as this process. Its many warnings go to a file."""
+    from pyspark.errors import PySparkRuntimeError
+    from pyspark.java_gateway import launch_gateway
+
+    name = os.environ.get("SURFRANK_SPARK_LOG")
+    with open(name, "w+b") if name else tempfile.TemporaryFile() as log:
+        try:
+            return launch_gateway(popen_kwargs={"stdout": log, "stderr": log})  # type: ignore[no-untyped-call]
+        except PySparkRuntimeError as error:
+            log.seek(0)
+            last = [line for line in log.read().decode(errors="replace").splitlines() if line[:1].strip()][-1:]
+            raise SurfrankError(
+                f"Spark didn't start: {(last or ['Java stopped'])[0][:200].rstrip('.')}. It needs Java 17 or later."
+            ) from error
+
+
+def _explanation(error: Exception, master: str) -> str:
+    text = str(error)
+    if raised := _PYTHON_ERROR.findall(text):
+        kind, message = raised[-1]
+        if kind == "SurfrankError":
+            return str(message)
+        if kind == "ModuleNotFoundError":
+            return f"an executor failed: {message}. Install surfrank there, and name that Python in PYSPARK_PYTHON."
+        cause = f"{kind}: {message}"
+    else:
+        cause = found[1] if (found := _JAVA_ERROR.search(text)) else text.partition("\n")[0]
+    return f"Spark failed on {master}: {cause[:300].rstrip('.')}. For its log, set SURFRANK_SPARK_LOG to a file name."
