@@ -29,9 +29,11 @@ clean:
 	@touch $@
 
 .venv/base.done: .venv/python.done pyproject.toml
-	$(INSTALL) .
+	@echo "Installing surfrank in .venv. The first time, this takes about a minute."
+	@$(INSTALL) .
 	@touch $@
 
 .venv/extras.done: .venv/python.done pyproject.toml
-	$(INSTALL) ".[$(EXTRAS)]"
+	@echo "Installing the test tools and every extra in .venv. The first time, this takes a few minutes."
+	@$(INSTALL) ".[$(EXTRAS)]"
 	@touch $@ .venv/base.done
