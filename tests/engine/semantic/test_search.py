@@ -5,7 +5,6 @@ import pytest
 import needs
 import surfrank
 from pages import found, html, write_pages
-from surfrank.evaluation.scoring import evaluate
 
 PAGES = {
     "dog": html("<p>Puppies need daily walks, and bark at strangers.", "Dogs"),
@@ -89,5 +88,5 @@ def test_hybrid_reaches_a_map_of_046_on_cacm(tmp_path):
     cacm = needs.shared("data/cacm")
     surfrank.index(cacm / "cacm.all.gz", db=tmp_path / "cacm.db", embed=True)
     with surfrank.open(tmp_path / "cacm.db") as site, pytest.warns(surfrank.SurfrankWarning, match="judgments"):
-        means = evaluate(site, topics=cacm / "query.text", qrels=cacm / "qrels.text", models=["hybrid"]).means
+        means = surfrank.evaluate(site, topics=cacm / "query.text", qrels=cacm / "qrels.text", models=["hybrid"]).means
     assert means["hybrid"]["AP"] >= 0.46

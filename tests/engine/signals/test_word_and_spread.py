@@ -9,7 +9,6 @@ import pytest
 import needs
 import surfrank
 from pages import VOCABULARY, found, random_pages
-from surfrank.evaluation.scoring import evaluate
 
 SIGNALS = ["topic", "surfer", "hits", "local", "spread", "around"]
 
@@ -60,7 +59,9 @@ def test_spread_gains_on_bm25_on_cacm(tmp_path):
     cacm = needs.shared("data/cacm")
     surfrank.index(cacm / "cacm.all.gz", db=tmp_path / "cacm.db")
     with surfrank.open(tmp_path / "cacm.db") as site, pytest.warns(surfrank.SurfrankWarning, match="judgments"):
-        means = evaluate(site, topics=cacm / "query.text", qrels=cacm / "qrels.text", models=["bm25", "spread"]).means
+        means = surfrank.evaluate(
+            site, topics=cacm / "query.text", qrels=cacm / "qrels.text", models=["bm25", "spread"]
+        ).means
     assert means["spread"]["AP"] >= means["bm25"]["AP"] + 0.02
 
 
