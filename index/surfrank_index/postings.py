@@ -6,7 +6,7 @@ page's `position << 4 | manner`, as gaps. Neighbouring terms share a row, which 
 """
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,14 +18,20 @@ from surfrank_index.packing import Integers, compress, decompress, pack_varints,
 from surfrank_index.runs import gaps, offsets, ranges, run_starts, sums
 
 _ROW_BYTES = 3000
-_VALUE_BITS = 32 + MANNER_BITS
+VALUE_BITS = 32 + MANNER_BITS
 Row = tuple[str, int, bytes, bytes, bytes]  # first_term, terms, directory, counts, positions
+
+
+class StoredSegment(NamedTuple):
+    sql: sqlite3.Connection
+    key: int
+    first_slot: int  # counted across all segments
 
 
 class Piece(NamedTuple):
     """One term's streams in one segment."""
 
-    first_slot: int  # the segment's first slot, counted across all segments
+    first_slot: int
     counts: bytes
     positions: bytes
 
@@ -83,12 +89,12 @@ def encode(terms: list[str], term_of: Integers, slots: Integers, fields: Integer
     ]
 
 
-def find_pieces(sql: sqlite3.Connection, first_slots: dict[int, int], term: str, *, positions: bool) -> Iterator[Piece]:
+def find_pieces(segments: Sequence[StoredSegment], term: str, *, positions: bool) -> Iterator[Piece]:
     query = f"""
         SELECT terms, directory, counts, {"positions" if positions else "x''"} FROM postings
         WHERE segment = ? AND first_term <= ? ORDER BY first_term DESC LIMIT 1"""
     wanted = f"\n{term}\n".encode()
-    for segment, first_slot in first_slots.items():
+    for sql, segment, first_slot in segments:
         for terms, packed, count_stream, position_stream in sql.execute(query, (segment, term)).fetchall():
             directory = decompress(packed)
             if (at := directory.find(wanted, 8 * terms)) >= 0:
@@ -101,9 +107,10 @@ def find_pieces(sql: sqlite3.Connection, first_slots: dict[int, int], term: str,
                 )
 
 
-def all_terms(sql: sqlite3.Connection) -> Iterator[list[bytes]]:
-    for terms, packed in sql.execute("SELECT terms, directory FROM postings"):
-        yield decompress(packed)[8 * terms :].split(b"\n")[1:-1]
+def unpack_directory(terms: int, packed: bytes) -> tuple[bytes, list[str]]:
+    """A row's pairs of sizes, and its terms."""
+    directory = decompress(packed)
+    return directory[: 8 * terms], directory[8 * terms + 1 : -1].decode().split("\n")
 
 
 def decode_counts(pieces: list[Piece], page_of_slot: Integers) -> Counts:
@@ -124,12 +131,16 @@ def decode_positions(pieces: list[Piece], page_of_slot: Integers) -> Positions:
     pages = page_of_slot[slots[starts]]
     if len(pages) and (pages[0] < 0 or (pages[1:] <= pages[:-1]).any()):
         live, sizes = np.flatnonzero(pages >= 0), np.diff(bounds)
-        merged = np.repeat(pages[live].astype(np.int64) << _VALUE_BITS, sizes[live])
+        merged = np.repeat(pages[live].astype(np.int64) << VALUE_BITS, sizes[live])
         merged |= values[ranges(bounds[live], sizes[live])]
         merged.sort()
-        starts = run_starts(merged >> _VALUE_BITS)
-        pages, bounds = merged[starts] >> _VALUE_BITS, np.append(starts, len(merged))
-        values = merged & (1 << _VALUE_BITS) - 1
+        starts = run_starts(merged >> VALUE_BITS)
+        pages, bounds = merged[starts] >> VALUE_BITS, np.append(starts, len(merged))
+        values = merged & (1 << VALUE_BITS) - 1
+    repeats = np.flatnonzero(values[1:] >> MANNER_BITS == values[:-1] >> MANNER_BITS) + 1
+    repeats = repeats[bounds[np.searchsorted(bounds, repeats)] != repeats]
+    if len(repeats):  # a word's parts share its position, and two of them may be one term
+        values, bounds = np.delete(values, repeats), bounds - np.searchsorted(repeats, bounds)
     manners = values.astype(np.int8) & (1 << MANNER_BITS) - 1
     return Positions(pages.astype(np.int32), bounds.astype(np.int64), (values >> MANNER_BITS).astype(np.int32), manners)
 

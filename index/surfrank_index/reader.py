@@ -18,9 +18,12 @@ from surfrank_index import postings, vectors
 from surfrank_index.contents import Content, unpack_content
 from surfrank_index.fields import FIELDS, OPENS_SECTION, TERM
 from surfrank_index.packing import Floats, Integers
+from surfrank_index.resident import Resident
 from surfrank_index.runs import offsets
 from surfrank_index.store import Store
 from surfrank_index.template import without_template
+
+_MOST_RESIDENT_TOKENS = 300_000_000  # they take about 5 bytes each
 
 
 class StoredPage(NamedTuple):
@@ -56,6 +59,7 @@ class Reader:
         self.first_pages = [0, *accumulate(int(store.get("pages")) for store in stores)]
         self.size = self.first_pages[-1]
         self.languages: list[str] = sorted({language for store in stores for language in store.get("languages")})
+        self.resident: Resident | None = None
 
     def close(self) -> None:
         for store in self.stores:
@@ -137,22 +141,35 @@ class Reader:
 
     def counts(self, terms: Sequence[str]) -> postings.Counts:
         """The counts of several terms as if they were one, as a word's stems or synonyms are."""
-        return postings.decode_counts(list(self._pieces(terms, positions=False)), self._slots[1])
+        return postings.decode_counts(list(self._pieces(terms, positions=False)), self.page_of_slot)
 
     def positions(self, terms: Sequence[str]) -> postings.Positions:
-        return postings.decode_positions(list(self._pieces(terms, positions=True)), self._slots[1])
+        return postings.decode_positions(list(self._pieces(terms, positions=True)), self.page_of_slot)
 
     def holds(self, terms: Sequence[str]) -> bool:
         """Whether any page has one of the terms."""
-        if len(self._slots[1]) > self.size:  # some slots are dead, so a piece alone proves nothing
-            return len(self.counts(terms).pages) > 0
+        if len(self.page_of_slot) > self.size:  # some slots are dead, so a piece alone proves nothing
+            return any(
+                len(postings.decode_counts([piece], self.page_of_slot).pages)
+                for piece in self._pieces(terms, positions=False)
+            )
+        if self.resident:
+            return not self.resident.terms.keys().isdisjoint(terms)
         return any(self._pieces(terms, positions=False))
 
+    def load_postings(self) -> None:
+        """Make them `resident`, unless they are too large."""
+        if not self.resident and self._tokens <= _MOST_RESIDENT_TOKENS:
+            self.resident = Resident(self._slots[0])
+
+    @cached_property
+    def _tokens(self) -> int:
+        return int(self.lengths.sum())
+
     def count_terms(self) -> int:
-        found: set[bytes] = set()
-        for store in self.stores:
-            for terms in postings.all_terms(store.sql):
-                found.update(terms)
+        found: set[str] = set()
+        for row in self.rows("SELECT terms, directory FROM postings"):
+            found.update(postings.unpack_directory(*row)[1])
         return len(found)
 
     @cached_property
@@ -183,30 +200,27 @@ class Reader:
         return Passages(offsets(counts)[slots], counts[slots], fields, lengths, sections, section_lengths)
 
     def _pieces(self, terms: Sequence[str], *, positions: bool) -> Iterator[postings.Piece]:
-        return (
-            piece
-            for term in terms
-            for store, first_slots in zip(self.stores, self._slots[0], strict=True)
-            for piece in postings.find_pieces(store.sql, first_slots, term, positions=positions)
-        )
+        return (piece for term in terms for piece in postings.find_pieces(self._slots[0], term, positions=positions))
 
     @cached_property
-    def _slots(self) -> tuple[list[dict[int, int]], Integers]:
-        """For each shard, the first slot of each segment; and the page in every slot, or -1."""
-        first_slots: list[dict[int, int]] = []
-        pages, slot = [], 0
+    def _slots(self) -> tuple[list[postings.StoredSegment], Integers]:
+        segments, pages, slot = [], [], 0
         for store, first_page in zip(self.stores, self.first_pages, strict=False):
-            first_slots.append({})
             for key in store.get("segments"):
                 numbers = store.array(f"segment/{key}/pages")
                 pages.append(np.where(numbers < 0, -1, numbers + first_page))
-                first_slots[-1][key] = slot
+                segments.append(postings.StoredSegment(store.sql, key, slot))
                 slot += len(numbers)
-        return first_slots, np.concatenate(pages).astype(np.int32)
+        return segments, np.concatenate(pages).astype(np.int32)
+
+    @property
+    def page_of_slot(self) -> Integers:
+        """-1 for a dead slot."""
+        return self._slots[1]
 
     @cached_property
     def _slot_of_page(self) -> Integers:
-        pages = self._slots[1]
+        pages = self.page_of_slot
         slots = np.empty(self.size + 1, np.int64)
         slots[pages] = np.arange(len(pages))  # dead slots land in the spare last place
         return slots[:-1]

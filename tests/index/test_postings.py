@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from surfrank_index import postings
 from surfrank_index.fields import FIELDS, MANNER_BITS
 from surfrank_index.packing import pack_varints, unpack_varints
+from surfrank_index.resident import Resident
 from surfrank_index.runs import gaps, offsets, ranges, sums
 
 EDGES = [edge + step for bits in range(7, 63, 7) for edge in [1 << bits] for step in (-1, 0)]
@@ -79,9 +80,9 @@ def test_postings_come_back_across_segments_dead_slots_and_groups_of_terms(segme
         sql.execute("CREATE TABLE postings (segment, first_term, terms, directory, counts, positions)")
         for key, segment in enumerate(segments):
             sql.executemany(f"INSERT INTO postings VALUES ({key}, ?, ?, ?, ?, ?)", rows_of(segment))
-        first_slots = {key: key * SLOTS for key in range(len(segments))}
-        pieces = [piece for term in group for piece in postings.find_pieces(sql, first_slots, term, positions=True)]
-        listed = {term.decode() for terms in postings.all_terms(sql) for term in terms}
+        stored = [postings.StoredSegment(sql, key, key * SLOTS) for key in range(len(segments))]
+        pieces = [piece for term in group for piece in postings.find_pieces(stored, term, positions=True)]
+        listed = set(Resident(stored).terms)
     assert listed == {term for segment in segments for term, _ in segment.values()}
 
     counts, totals = postings.decode_counts(pieces, page_of_slot), Counter()

@@ -43,10 +43,13 @@ def field_factors(scoring: Scoring, lengths: Integers) -> Floats:
 
 
 def impacts(scoring: Scoring, factors: Floats, counts: Counts) -> tuple[Integers, Floats]:
-    """The pages that hold a word, and its `idf · tf·(k1 + 1) / (tf + k1)` in each."""
+    """The pages that hold a word, and what it adds to the score of each."""
     starts = run_starts(counts.pages)
     tf = np.add.reduceat(counts.counts * factors[counts.pages, counts.fields], starts)
     held = tf > 0
     pages, tf = counts.pages[starts[held]], tf[held]
-    idf = scoring.idf(len(factors), len(pages))
-    return pages, (idf * (scoring.k1 + 1) * tf / (tf + scoring.k1)).astype(np.float32)
+    return pages, saturated(scoring, scoring.idf(len(factors), len(pages)), tf)
+
+
+def saturated(scoring: Scoring, idf: float | Floats, tf: Floats) -> Floats:
+    return (idf * (scoring.k1 + 1) * tf / (tf + scoring.k1)).astype(np.float32)

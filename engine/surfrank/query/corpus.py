@@ -47,10 +47,12 @@ class Corpus:
         if self._cache_bytes > CACHE_BYTES or len(self.lexicon) > _MOST_WORDS_KEPT:
             self._forget()
 
+    def factors(self, scoring: bm25.Scoring) -> Floats:
+        return self.keep(scoring, lambda: bm25.field_factors(scoring, self.reader.lengths))
+
     def impacts(self, scoring: bm25.Scoring, group: int) -> tuple[Integers, Floats]:
         def make() -> tuple[Integers, Floats]:
-            factors = self.keep(scoring, lambda: bm25.field_factors(scoring, self.reader.lengths))
-            return bm25.impacts(scoring, factors, self.reader.counts(self.lexicon.groups[group]))
+            return bm25.impacts(scoring, self.factors(scoring), self.reader.counts(self.lexicon.groups[group]))
 
         return self.cached((scoring, group), make, lambda found: found[0].nbytes + found[1].nbytes)
 

@@ -17,7 +17,8 @@ from surfrank_index.kernels import use_compiled
 from surfrank_index.text.folding import fold
 
 Run = list[tuple[str, float]]
-_BATCH = 500
+_BATCH, _LEAST_BATCH = 500, 10
+_LARGE_SITE = 5000  # pages
 # Work is counted in pages scored, and a query's fixed cost as so many pages. The budget is about a second of NumPy.
 _WORK_A_QUERY, _WORK_BEFORE_COMPILING = 30_000, 40_000_000
 
@@ -33,7 +34,7 @@ class Searcher:
 
     def prepare(self) -> None:
         """Load what the first search would, for a prompt or a server. On a small site the kernels gain nothing."""
-        if self.corpus.size >= 5000:
+        if self.corpus.size >= _LARGE_SITE:
             self._work = _WORK_BEFORE_COMPILING
         self.search("a", n=1, offset=0, model="default", explain=False, correct=False, syntax=False, facets=False)
 
@@ -70,6 +71,7 @@ class Searcher:
         if n and not syntax and self._compiled(terms, len(queries)):
             from surfrank.query.compiled.batch import rank_batch
 
+            corpus.reader.load_postings()
             for start in range(0, len(queries), _BATCH):
                 corpus.trim()
                 words = corpus.lexicon.read(queries[start : start + _BATCH], correct=correct)
@@ -101,6 +103,8 @@ class Searcher:
         if texts != 1 or not all(signal.scoring or signal.prior or signal.closeness is not None for signal, _ in terms):
             return False
         self._work += queries * (_WORK_A_QUERY + self.corpus.size)
+        if queries >= _LEAST_BATCH and self.corpus.size >= _LARGE_SITE:
+            self._work = _WORK_BEFORE_COMPILING
         return use_compiled(self._work >= _WORK_BEFORE_COMPILING)
 
 

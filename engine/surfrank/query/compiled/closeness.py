@@ -1,5 +1,7 @@
 """The compiled form of `query.closeness`, for the windows of a whole batch of queries."""
 
+from typing import Any
+
 import numpy as np
 
 from surfrank.query.closeness import (
@@ -13,65 +15,67 @@ from surfrank.query.closeness import (
     VERBATIM,
     VERBATIM_LABEL,
 )
-from surfrank.query.compiled.memory import pointer
+from surfrank.query.compiled.memory import pointer, prefetch
 from surfrank.query.compiled.top_k import Array, place_of
-from surfrank_index.fields import BODY, LEADS, LINK, PASSAGE_BITS
+from surfrank_index.fields import BODY, LEADS, LINK, MANNER_BITS, PASSAGE_BITS
 from surfrank_index.kernels import kernel
 
 SIZE, PAGES, BOUNDS, VALUES, MANNERS = range(5)  # the columns of a word's row
-# What is known of each word on the page at hand: where its positions and manners lie, and how the query has it.
-_POSITIONS, _MANNERS, _COUNT, _CURSOR, _OFFSET, _ASKED, _MATTER = range(7)
+OFFSET, ASKED, MATTER = range(3)  # of its wording: its position, its manner, and the manners that matter
+_POSITIONS, _MANNERS, _COUNT, _CURSOR = range(4)  # of its occurrences in one page
+_STRIDE = 8  # positions passed at a time
 _COLUMNS = len(MEASURES)
+IN_LABEL = 1 << MANNER_BITS  # a manner that isn't stored: the word stands outside the running text
+
+
+@kernel(boundscheck=True)
+def mark_labels(pages: Array, bounds: Array, positions: Array, manners: Array, firsts: Array, fields: Array) -> None:
+    for row in range(len(pages)):
+        for at in range(bounds[row], bounds[row + 1]):
+            manners[at] |= IN_LABEL * (fields[firsts[pages[row]] + (positions[at] >> PASSAGE_BITS)] != BODY)
 
 
 @kernel()
 def closeness(
-    bounds: Array, lists: Array, shares: Array, offsets: Array, asked: Array, matter: Array, windows: Array,
-    firsts: Array, fields: Array, lengths: Array, most_passages: int,
+    bounds: Array, lists: Array, shares: Array, wording: Array, windows: Array,
+    firsts: Array, fields: Array, lengths: Array, most_passages: int, with_proximity: bool,
 ) -> Array:  # fmt: skip
-    """Values by query, page of its window, and measure. Query q's words are rows `bounds[q]` to `bounds[q + 1]`."""
+    """Values by query, page of its window, and measure. Query q's words are rows `bounds[q]` to `bounds[q + 1]`.
+
+    Proximity alone needs a visit to each passage of running text, so it is left at 0 unless asked for.
+    """
     values = np.zeros((len(windows), windows.shape[1], _COLUMNS))
-    here = np.zeros((MOST_WORDS, _MATTER + 1), np.int64)
+    located = np.zeros((windows.shape[1], MOST_WORDS, _CURSOR + 1), np.int64)
     passage_shares, passage_words = np.zeros(most_passages), np.zeros(most_passages, np.int32)
     touched = np.zeros(most_passages, np.int32)
     for query in range(len(windows)):
         first, words = bounds[query], bounds[query + 1] - bounds[query]
-        for word in range(words):
-            at = first + word
-            here[word, _OFFSET], here[word, _ASKED], here[word, _MATTER] = offsets[at], asked[at], matter[at]
+        asked = wording[first : first + words]
+        _locate(lists[first : first + words], windows[query], located)
         for row in range(windows.shape[1] if words else 0):
-            page = windows[query, row]
-            if page < 0:
+            if windows[query, row] < 0:
                 break
-            base, passages_touched, opens_lines = firsts[page], 0, 0
+            here, base, passages_touched, opens_lines = located[row], firsts[windows[query, row]], 0, 0
             for word in range(words):
-                share, at = shares[first + word], first + word
-                place = place_of(pointer(lists[at, PAGES], np.int32), lists[at, SIZE], page)
-                here[word, _COUNT] = 0
-                if place < 0:
+                share, size = shares[first + word], here[word, _COUNT]
+                if not size:
                     continue
-                ends = pointer(lists[at, BOUNDS], np.int64)
-                here[word, _POSITIONS] = lists[at, VALUES] + 4 * ends[place]
-                here[word, _MANNERS] = lists[at, MANNERS] + ends[place]
-                here[word, _COUNT] = ends[place + 1] - ends[place]
-
                 positions, manners = pointer(here[word, _POSITIONS], np.int32), pointer(here[word, _MANNERS], np.int8)
-                manner, mask, last_passage, verbatim, in_labels, leads = asked[at], matter[at], -1, 0, 0, 0
-                for occurrence in range(here[word, _COUNT]):
-                    passage = positions[occurrence] >> PASSAGE_BITS
-                    fresh, last_passage = passage != last_passage, passage
-                    touched[passages_touched] = passage
-                    passages_touched += passage_words[passage] == 0
-                    passage_words[passage] += fresh
-                    passage_shares[passage] += share * fresh
-                    same = (manners[occurrence] ^ manner) & mask == 0
-                    verbatim += same
-                    in_labels += same & (fields[base + passage] != BODY)
-                    leads += same & manners[occurrence] & LEADS
-                opens_lines = leads if word == 0 else opens_lines
+                verbatim, in_labels, opens_lines, any_label = _count(
+                    manners, size, asked[word, ASKED], asked[word, MATTER]
+                )
                 values[query, row, COVERAGE] += share
                 values[query, row, VERBATIM] += share * _squashed(verbatim)
                 values[query, row, VERBATIM_LABEL] += share * _squashed(in_labels)
+                last_passage = -1
+                for occurrence in range(size if any_label or with_proximity else 0):
+                    if manners[occurrence] & IN_LABEL or with_proximity:
+                        passage = positions[occurrence] >> PASSAGE_BITS
+                        fresh, last_passage = passage != last_passage, passage
+                        touched[passages_touched] = passage
+                        passages_touched += passage_words[passage] == 0
+                        passage_words[passage] += fresh
+                        passage_shares[passage] += share * fresh
 
             exact_links = 0
             for at in range(passages_touched):
@@ -85,17 +89,46 @@ def closeness(
                 passage_shares[passage], passage_words[passage] = 0, 0
             values[query, row, EXACT_LINK] = _squashed(exact_links)
 
-            unbroken = True
+            unbroken, count = True, 0
             for word in range(words - 1):
-                count = _sequences(here, word, word + 2, False)
+                count, opens_lines = _sequences(here, asked, word, word + 2)
                 values[query, row, PAIRS] += (shares[first + word] + shares[first + word + 1]) / 2 * _squashed(count)
                 unbroken = unbroken and count > 0
-            if words == 1:
-                values[query, row, LEAD] = _squashed(opens_lines)
-            elif unbroken:
-                values[query, row, PHRASE] = _squashed(_sequences(here, 0, words, False))
-                values[query, row, LEAD] = _squashed(_sequences(here, 0, words, True) if opens_lines else 0)
+            if unbroken:
+                if words > 2:
+                    count, opens_lines = _sequences(here, asked, 0, words)
+                values[query, row, PHRASE], values[query, row, LEAD] = _squashed(count), _squashed(opens_lines)
     return values
+
+
+@kernel()
+def _locate(lists: Array, pages: Array, located: Array) -> None:
+    """Find each word in each page first, so that all their waits for memory overlap."""
+    for word in range(len(lists)):
+        listed, ends = pointer(lists[word, PAGES], np.int32), pointer(lists[word, BOUNDS], np.int64)
+        for row in range(len(pages)):
+            located[row, word, _CURSOR] = place_of(listed, lists[word, SIZE], pages[row])
+        for row in range(len(pages)):
+            place = located[row, word, _CURSOR]
+            start, end = (ends[place], ends[place + 1]) if place >= 0 else (0, 0)
+            located[row, word, _POSITIONS] = lists[word, VALUES] + 4 * start
+            located[row, word, _MANNERS] = lists[word, MANNERS] + start
+            located[row, word, _COUNT] = end - start
+            prefetch(located[row, word, _POSITIONS])
+            prefetch(located[row, word, _MANNERS])
+
+
+@kernel()
+def _count(manners: Any, size: int, asked: int, matter: int) -> tuple[int, int, int, int]:
+    """The verbatim occurrences: all, in labels, and opening lines; and if any occurrence is in a label."""
+    verbatim = in_labels = leads = seen = 0
+    for at in range(size):  # no branches, so it is vectorised
+        same = (manners[at] ^ asked) & matter == 0
+        verbatim += same
+        in_labels += same & (manners[at] & IN_LABEL != 0)
+        leads += same & (manners[at] & LEADS != 0)
+        seen |= manners[at]
+    return verbatim, in_labels, leads, seen & IN_LABEL
 
 
 @kernel(inline="always")
@@ -104,32 +137,35 @@ def _squashed(count: int) -> float:
 
 
 @kernel(inline="always")
-def _is_verbatim(here: Array, word: int, occurrence: int) -> bool:
-    return bool((pointer(here[word, _MANNERS], np.int8)[occurrence] ^ here[word, _ASKED]) & here[word, _MATTER] == 0)
-
-
-@kernel()
-def _sequences(here: Array, first: int, last: int, leading: bool) -> int:
-    """How often words `first` to `last` stand as they do in the query; if `leading`, verbatim and opening a line."""
-    count = 0
+def _sequences(here: Array, query: Array, first: int, last: int) -> tuple[int, int]:
+    """At how many places words `first` to `last` stand as in the query, and at how many verbatim, opening a line."""
+    rarest, count, leads = first, 0, 0
     for word in range(first, last):
         here[word, _CURSOR] = 0
-        if not here[word, _COUNT]:
-            return 0
-    for at in range(here[first, _COUNT]):
-        if leading and not (pointer(here[first, _MANNERS], np.int8)[at] & LEADS and _is_verbatim(here, first, at)):
-            continue
-        start, found = pointer(here[first, _POSITIONS], np.int32)[at] - here[first, _OFFSET], True
-        for word in range(first + 1, last):
-            positions, size = pointer(here[word, _POSITIONS], np.int32), here[word, _COUNT]
-            wanted, cursor = start + here[word, _OFFSET], here[word, _CURSOR]
-            while cursor < size and positions[cursor] < wanted:
-                cursor += 1
-            here[word, _CURSOR] = cursor
-            found = False
-            while not found and cursor < size and positions[cursor] == wanted:  # a word and its parts share a position
-                found, cursor = not leading or _is_verbatim(here, word, cursor), cursor + 1
-            if not found:
-                break
-        count += found
-    return count
+        rarest = word if here[word, _COUNT] < here[rarest, _COUNT] else rarest
+    for at in range(here[rarest, _COUNT]):
+        position = pointer(here[rarest, _POSITIONS], np.int32)[at]
+        found, here[rarest, _CURSOR] = True, at
+        for word in range(first, last):
+            if word != rarest and found:
+                positions, size = pointer(here[word, _POSITIONS], np.int32), here[word, _COUNT]
+                wanted, cursor = position - query[rarest, OFFSET] + query[word, OFFSET], here[word, _CURSOR]
+                while cursor + _STRIDE < size and positions[cursor + _STRIDE] < wanted:
+                    cursor += _STRIDE
+                if cursor + _STRIDE < size:
+                    passed = 0
+                    for step in range(_STRIDE):
+                        passed += positions[cursor + step] < wanted
+                    cursor += passed
+                else:
+                    while cursor < size - 1 and positions[cursor] < wanted:
+                        cursor += 1
+                here[word, _CURSOR], found = cursor, positions[cursor] == wanted
+        if found:
+            count += 1
+            leading = pointer(here[first, _MANNERS], np.int8)[here[first, _CURSOR]] & LEADS != 0
+            for word in range(first, last if leading else first):
+                manner = pointer(here[word, _MANNERS], np.int8)[here[word, _CURSOR]]
+                leading &= (manner ^ query[word, ASKED]) & query[word, MATTER] == 0
+            leads += leading
+    return count, leads

@@ -6,6 +6,7 @@ typed list would cost more than the search. The caller must keep the arrays aliv
 
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
@@ -29,5 +30,16 @@ def _popcount(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
+def _prefetch(_: Any, where: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        byte_pointer, number = context.get_value_type(types.voidptr), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, number, number, number])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
+        builder.call(function, [builder.inttoptr(arguments[0], byte_pointer), number(0), number(3), number(1)])
+
+    return types.void(where), generate
+
+
+prefetch: Any = intrinsic(_prefetch)  # a hint that this address will be read soon
 pointer: Any = intrinsic(_pointer)  # pointer(address, np.int32)[i]
 popcount: Any = intrinsic(_popcount)

@@ -1,0 +1,109 @@
+"""Word groups' decoded lists as the kernels take them: a row of sizes and addresses for each, made on first use."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surfrank.query.bm25 import Scoring, positive_idf, saturated
+from surfrank.query.compiled import decoding
+from surfrank.query.compiled.closeness import mark_labels
+from surfrank.query.compiled.memory import address
+from surfrank.query.compiled.top_k import BLOCK_BITS, summarise
+from surfrank.query.corpus import Corpus
+from surfrank_index.packing import Floats, Integers
+from surfrank_index.postings import Positions
+from surfrank_index.runs import offsets
+
+_SHORTEST_IN_BLOCKS = 32
+_SPARSEST_IN_BLOCKS = 128  # a list with one page in this many pays for a bit a page
+
+
+class _Table:
+    """Rows by group. It lives in the corpus's cache, and is dropped along with the arrays that it points to."""
+
+    def __init__(self, columns: int) -> None:
+        self.rows = np.full((0, columns), -1, np.int64)
+
+    def take(self, groups: Integers, describe: Callable[[list[int]], Any]) -> Integers:
+        if (needed := int(groups.max(initial=-1)) + 1) > len(self.rows):
+            self.rows = np.vstack([self.rows, np.full((needed, self.rows.shape[1]), -1, np.int64)])
+        if new := list(set(groups[self.rows[groups, 0] < 0].tolist())):
+            self.rows[new] = describe(new)
+        return self.rows[groups]
+
+
+def impact_lists(corpus: Corpus, scoring: Scoring, groups: Integers) -> Integers:
+    """Rows for `top_k`, each followed by the bits of the list's top impact."""
+
+    def describe(new: list[int]) -> Integers:
+        starts, pages, impacts = _held(corpus, _impacts(corpus, scoring, new))
+        rows, sizes = np.zeros((len(new), 7), np.int64), np.diff(starts)
+        rows[:, :3] = np.column_stack([sizes, _addresses(pages, starts), _addresses(impacts, starts)])
+        rows[sizes > 0, -1] = _bits(np.maximum.reduceat(impacts, starts[:-1][sizes > 0]))
+        for at in np.flatnonzero(sizes >= max(_SHORTEST_IN_BLOCKS, corpus.size / _SPARSEST_IN_BLOCKS)).tolist():
+            span = slice(starts[at], starts[at + 1])
+            summary = summarise(pages[span], impacts[span], count_blocks(corpus))
+            rows[at, 3:6] = list(map(address, _held(corpus, summary)))
+        return rows
+
+    return _table(corpus, scoring, 7).take(groups, describe)
+
+
+def position_lists(corpus: Corpus, groups: Integers) -> Integers:
+    """Rows for `closeness`, each followed by the bits of the word's IDF."""
+
+    passages = corpus.reader.passages
+
+    def row(found: Positions) -> list[int]:
+        arrays, size = (found.pages, found.bounds, found.values, found.manners), len(found.pages)
+        mark_labels(*arrays, passages.firsts, passages.fields)
+        idf = positive_idf(corpus.size, size) if size else 0
+        return [size, *map(address, arrays), int(np.float64(idf).view(np.int64))]
+
+    def describe(new: list[int]) -> Any:
+        if not (resident := corpus.reader.resident):
+            return [row(corpus.positions(group)) for group in new]
+        pieces = resident.pieces([corpus.lexicon.groups[group] for group in new])
+        decoded = decoding.positions(*pieces, resident.counts, resident.positions, corpus.reader.page_of_slot)
+        starts, pages, bounds, values, manners = _held(corpus, decoded)
+        mark_labels(pages, bounds, values, manners, passages.firsts, passages.fields)
+        sizes, shared = np.diff(starts), (np.full(len(new), address(array)) for array in (values, manners))
+        idfs = np.array([positive_idf(corpus.size, size) if size else 0 for size in sizes.tolist()])
+        return np.column_stack([sizes, _addresses(pages, starts), _addresses(bounds, starts), *shared, _bits(idfs)])
+
+    return _table(corpus, "positions", 6).take(groups, describe)
+
+
+def count_blocks(corpus: Corpus) -> int:
+    return (corpus.size >> BLOCK_BITS) + 1
+
+
+def _impacts(corpus: Corpus, scoring: Scoring, groups: list[int]) -> tuple[Integers, Integers, Floats]:
+    """Where each group's list starts, and the lists' pages and impacts end to end."""
+    if not (resident := corpus.reader.resident):
+        all_pages, all_impacts = zip(*(corpus.impacts(scoring, group) for group in groups), strict=True)
+        return offsets(np.array(list(map(len, all_pages)))), np.concatenate(all_pages), np.concatenate(all_impacts)
+    pieces = resident.pieces([corpus.lexicon.groups[group] for group in groups])
+    starts, pages, tfs = decoding.frequencies(
+        *pieces, resident.counts, corpus.reader.page_of_slot, corpus.factors(scoring)
+    )
+    idfs = [scoring.idf(corpus.size, size) for size in np.diff(starts).tolist()]
+    return starts, pages.astype(np.int32), saturated(scoring, np.repeat(idfs, np.diff(starts)), tfs)
+
+
+def _table(corpus: Corpus, key: Hashable, columns: int) -> _Table:
+    return corpus.cached(("table", key), lambda: _Table(columns), lambda _: 0)
+
+
+def _held(corpus: Corpus, arrays: tuple[NDArray[Any], ...]) -> tuple[NDArray[Any], ...]:
+    return corpus.cached(("held", id(arrays)), lambda: arrays, lambda _: sum(array.nbytes for array in arrays))
+
+
+def _addresses(array: NDArray[Any], starts: Integers) -> Integers:
+    return address(array) + array.itemsize * starts[:-1]
+
+
+def _bits(values: Floats) -> Integers:
+    return values.astype(np.float64).view(np.int64)
