@@ -101,6 +101,8 @@ class Lexicon:
     def terms(self, form: str, kind: int = WORD) -> Group:
         """A query doesn't say its language, so a word stands for its stem in each of the index's."""
         found = {term(form, kind, stemmer(language)) for language in self.reader.languages}
+        if len(found) == 1 and not self._synonyms:
+            return tuple(found)
         return tuple(sorted(found.union(*(self._synonyms.get(stem, ()) for stem in found))))
 
     def spelt(self, spelling: str) -> Group:
@@ -145,10 +147,14 @@ class Lexicon:
             self._synonyms.setdefault(stem, []).extend(single)
         for phrase, words in forms.items():
             if others := [other for other in phrases if other != phrase and len(forms[other]) + len(words) > 2]:
-                self._expansions.append((f" {' '.join(words)} ", " ".join(others)))
+                self._expansions.append((self._stemmed(phrase), " ".join(others)))
+
+    def _stemmed(self, text: str) -> str:
+        stem = stemmer(self.reader.get("language"))
+        return f" {' '.join(stem(form) for form, _, kind in text_tokens(text) if kind == WORD)} "
 
     def _expanded(self, query: str) -> str:
-        words = f" {' '.join(form for form, _, kind in text_tokens(query[:MOST_CHARACTERS]) if kind == WORD)} "
+        words = self._stemmed(query[:MOST_CHARACTERS])
         return " ".join([query, *(others for phrase, others in self._expansions if phrase in words)])
 
 
