@@ -71,8 +71,8 @@ def _pages(corpus: Corpus, node: Node, *, strict: bool) -> Mask:
         return filters.pages(corpus, node.name, node.value)
     if isinstance(node, Text):
         found = np.zeros(corpus.size, np.bool_)
-        for pages in _text_pages(corpus, node, strict=strict):
-            found[pages] = True
+        for numbers in _text_pages(corpus, node, strict=strict):
+            found[numbers] = True
         return found
 
     found, wanted = np.ones(corpus.size, np.bool_), []
@@ -132,7 +132,7 @@ def _phrase_pages(corpus: Corpus, phrase: list[tuple[Group, int]], in_title: boo
         passages = corpus.reader.passages
         valid = (starts & 0xFFFFFFFF) < 1 << 31
         pages, starts = pages[valid], starts[valid]
-        return pages[passages.fields[passages.firsts[pages] + ((starts & 0xFFFFFFFF) >> PASSAGE_BITS)] == TITLE]
+        pages = pages[passages.fields[passages.firsts[pages] + ((starts & 0xFFFFFFFF) >> PASSAGE_BITS)] == TITLE]
     return pages
 
 

@@ -41,7 +41,7 @@ class Hit:
         yield self.snippet[done:], False
 
     def to_dict(self) -> dict[str, Any]:
-        document = asdict(self) | {"highlights": [list(span) for span in self.highlights]}
+        document = vars(self) | {"highlights": [list(span) for span in self.highlights]}
         del document["explanation"]
         if self.explanation:
             document["explanation"] = [asdict(term) | {"value": term.value} for term in self.explanation]

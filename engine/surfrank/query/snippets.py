@@ -21,6 +21,8 @@ from surfrank_index.text.tokens import LONGEST_TOKEN, chunks, is_unspaced, term,
 SNIPPET_LENGTH = 220
 _LEAD = 50  # characters shown before the first query word
 _MOST_PLACES = 200
+_LONGEST_STRETCH = 30_000
+_MOST_SCANS = 8
 _JOINERS = ("_", ".", "-", "::", "'", "’")
 _PIECE = re.compile(r"(?:[^\W_]|[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0dff\u0e31-\u0e4e\u00ad])+(?:\+\+|#)?")
 
@@ -93,9 +95,22 @@ def _matching(chunk: bytes, wanted: frozenset[str], language: str) -> frozenset[
     return wanted & (_terms if len(chunk) <= LONGEST_TOKEN else _terms.__wrapped__)(chunk, language)
 
 
+def _opening(stem: str) -> str:
+    """What the words with this stem start with. They may part from it at its end: `copi` stands for `copy`."""
+    return stem[: len(stem) - 1 - (len(stem) > 5) or 1]
+
+
+@lru_cache(maxsize=16)
+def _may_match(wanted: frozenset[str]) -> re.Pattern[bytes]:
+    """A quick test that spares most chunks their analysis. Only ASCII can be ruled out without folding it."""
+    openings = sorted(re.escape(_opening(stem).encode()) for stem in wanted)
+    return re.compile(b"|".join([rb"[\x80-\xff]", *openings]), re.IGNORECASE)
+
+
 def _snippet(text: str, wanted: frozenset[str], language: str) -> tuple[str, tuple[tuple[int, int], ...]]:
-    text = " ".join(text.split())
-    start = _best_start(text, wanted, language)
+    skipped = _stretch_start(text, wanted)
+    text = " ".join(text[skipped : skipped + _LONGEST_STRETCH].split())
+    start = max(_best_start(text, wanted, language), int(skipped > 0))
     if start > 0 and (space := text.find(" ", start - 1, start + _LEAD // 2)) >= 0:
         start = space + 1
     end = start + SNIPPET_LENGTH
@@ -105,9 +120,19 @@ def _snippet(text: str, wanted: frozenset[str], language: str) -> tuple[str, tup
     return snippet, _highlights(snippet, wanted, language)
 
 
+def _stretch_start(text: str, wanted: frozenset[str]) -> int:
+    """Of a huge section, only a stretch is cut into words: the one around the longest term that a plain scan finds."""
+    if len(text) <= _LONGEST_STRETCH:
+        return 0
+    lowered = text.lower()
+    needles = map(_opening, sorted(wanted, key=lambda found: (-len(found), found)))
+    first = next((at for at in map(lowered.find, islice(needles, _MOST_SCANS)) if at >= 0), 0)
+    return max(first - _LONGEST_STRETCH // 10, 0)
+
+
 def _best_start(text: str, wanted: frozenset[str], language: str) -> int:
     needles: dict[str, frozenset[str]] = {}
-    for chunk in dict.fromkeys(chunks(text)):
+    for chunk in filter(_may_match(wanted).search, dict.fromkeys(chunks(text))):
         if found := _matching(chunk, wanted, language):
             spelt = chunk.decode()
             pairs = {form: frozenset([form]) for form in found if is_unspaced(form) and form in spelt}

@@ -53,6 +53,11 @@ def test_a_page_without_text_or_without_a_title_is_still_shown(site):
     assert [(hit.title, hit.snippet) for hit in site.search("untitled")] == [("bare.html", "untitled text")]
 
 
+def test_a_word_deep_in_a_huge_section_is_shown(site_of):
+    (hit,) = site_of({"log": f"{FILLER * 600} One Copy remains. {FILLER * 600}"}).search("copies")
+    assert shown(hit).startswith("… One [Copy] remains.")
+
+
 @given(st.lists(st.sampled_from(MANUAL.split()), min_size=1, max_size=5).map(" ".join))
 def test_a_snippet_is_short_and_its_highlights_lie_in_order_within_it(site, query):
     for hit in site.search(query):
