@@ -56,7 +56,7 @@ class Block:
 
     def inner(self) -> "csr_array[np.float64]":
         """The links that stay within the block."""
-        return self.links[:, self.cuts[self.number] : self.cuts[self.number + 1]].astype(np.float64)
+        return csr_array(self.links[:, self.cuts[self.number] : self.cuts[self.number + 1]], dtype=np.float64)
 
 
 class BlockGraph:

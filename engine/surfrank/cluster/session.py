@@ -39,7 +39,7 @@ def check_installed() -> None:
 @contextmanager
 def spark_context(master: str, work: Path) -> Iterator["SparkContext"]:
     """The caller's running context, or else a new one that stops with the block. Checkpoints go below `work`."""
-    from py4j.protocol import Py4JError
+    from py4j.protocol import Py4JError  # type: ignore[import-untyped]
     from pyspark import SparkContext
 
     running = SparkContext._active_spark_context
@@ -73,7 +73,7 @@ def _start(master: str) -> "SparkContext":
     for name, value in (_DEFAULTS | limits).items():
         settings.setIfMissing(name, value)
     context = SparkContext(conf=settings, gateway=gateway)
-    if context.master.startswith("local") and "PYSPARK_PYTHON" not in os.environ:
+    if str(context.master).startswith("local") and "PYSPARK_PYTHON" not in os.environ:
         context.pythonExec = sys.executable  # python3 on PATH may lie outside the environment that has surfrank
     return context
 

@@ -76,7 +76,8 @@ def _finish(improve: Improve | None) -> Finish:
             return np.array(norms)
         better = improve(block, own, stepped)
         own["tries"] = [*own.get("tries", [])[1 - MIXED :], (better, better - x)]
-        return np.array(norms + [dot(one, other) for _, one in own["tries"] for _, other in own["tries"]])
+        with np.errstate(over="ignore", invalid="ignore"):  # the driver then stops mixing
+            return np.array(norms + [dot(one, other) for _, one in own["tries"] for _, other in own["tries"]])
 
     return finish
 
