@@ -7,18 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from surfrank.link_scores import make_graph
-from surfrank.links.graph import Graph
 from surfrank.links.methods import METHODS, rank
 from surfrank.links.ranking import best_first
 from surfrank.query.corpus import Corpus
 from surfrank.query.filters import facet_of, find_page
 from surfrank.report.broken import Broken, broken_links
-from surfrank.report.routes import UNREACHED, find_routes
+from surfrank.report.routes import UNREACHED, click_depths, find_routes
 from surfrank.report.structure import Crossings, Forks, crossings, outline
 from surfrank.web.home import home_pages
 from surfrank_index.errors import SurfrankError
 from surfrank_index.packing import Floats, Integers
-from surfrank_index.reader import Reader
 from surfrank_index.runs import offsets
 
 _TOP_PAGES = 10
@@ -44,16 +42,20 @@ class Findings:
 
 
 def examine(corpus: Corpus, *, home: str | None = None) -> Findings:
-    reader, graph = corpus.reader, _whole_graph(corpus.reader)
+    reader = corpus.reader
+    # Each shard holds the graph's rows for its own pages.
+    degrees = np.concatenate([np.diff(store.array("graph/indptr")) for store in reader.stores])
+    in_menu = reader.array("graph/navigational")
+    graph = make_graph(offsets(degrees), reader.array("graph/indices"), in_menu, reader.ids)
     named = home_pages(corpus) if home is None else [_page_at(corpus, home)]
-    homes = named or [int(np.diff(graph.indptr).argmax())]
+    homes = named or [int(degrees.argmax())]
     scores = {
         name: reader.scores(name) if name in reader.recipes else rank(graph, name).scores
         for name in dict.fromkeys([*METHODS, *reader.recipes])
     }
     folders = facet_of(corpus, "site")
-    routes = find_routes(graph, homes, folders.codes, scores["pagerank"])
-    depths, linked = routes.depths, np.bincount(graph.indices, minlength=graph.size) > 0
+    routes = find_routes(graph, homes, in_menu=in_menu, folders=folders.codes, scores=scores["pagerank"])
+    depths, linked = click_depths(graph, homes), np.bincount(graph.indices, minlength=graph.size) > 0
     linked[named] = True
     titles = _grouped(zip(corpus.column("title"), reader.ids, strict=True))
     return Findings(
@@ -72,12 +74,6 @@ def examine(corpus: Corpus, *, home: str | None = None) -> Findings:
         copies=_grouped(reader.rows("SELECT target, id FROM fates WHERE reason = 'duplicate'")),
         namesakes={title: ids for title, ids in titles.items() if title and len(ids) > 1},
     )
-
-
-def _whole_graph(reader: Reader) -> Graph:
-    """Each shard holds the rows of its own pages."""
-    degrees = np.concatenate([np.diff(store.array("graph/indptr")) for store in reader.stores])
-    return make_graph(offsets(degrees), reader.array("graph/indices"), reader.array("graph/navigational"), reader.ids)
 
 
 def _page_at(corpus: Corpus, address: str) -> int:

@@ -13,7 +13,7 @@ from surfrank.web.home import site_name
 from surfrank.web.markup import STATIC, is_web_address, templates
 
 _STYLES = (STATIC / "theme.css", Path(__file__).with_name("report.css"))
-_LAST_PART = re.compile(r".+( [-–—|·] .+)")
+_LAST_PART = re.compile(r".+( [-–—|·] .+| \([^()]+\))")
 
 
 def render(site: Site, *, home: str | None, rows: int) -> str:

@@ -6,11 +6,11 @@ import numpy as np
 
 from surfrank.links.graph import Graph
 from surfrank.query.filters import Facet
-from surfrank.report.routes import Routes, sources_of
+from surfrank.report.routes import UNREACHED, Routes, sources_of
 from surfrank_index.packing import Floats, Integers
 
 _MOST_BRANCHES = 30
-_MOST_FORKS = (8, 14, 3, 3)  # below one page, at each depth from the home pages down
+_MOST_FORKS = (8, 14, 3, 3, 0)  # home pages, and then forks of one page at each level below
 _MOST_FOLDERS = 12
 
 
@@ -39,21 +39,21 @@ class Crossings:
 
 def outline(routes: Routes, scores: Floats) -> Forks:
     """The home pages, each with the largest branches below it."""
-    near = np.flatnonzero((routes.depths >= 0) & (routes.depths < len(_MOST_FORKS)))
+    reached = routes.costs != UNREACHED
     # A branch is larger than any below it, so a page's turn comes after its parent's.
-    ties = (-scores[near], -routes.reach[routes.parents[near]], routes.depths[near])
-    largest_first = near[np.lexsort((*ties, -routes.reach[near]))]
+    largest_first = np.lexsort((-scores, -routes.reach[routes.parents], routes.costs > 0, -routes.reach))
     drawn: dict[int, list[int]] = {-1: []}
-    for page in largest_first.tolist():
-        siblings = drawn.get(int(routes.parents[page]))
-        if siblings is not None and len(siblings) < _MOST_FORKS[routes.depths[page]]:
-            siblings.append(page)
-            drawn[page] = []
+    levels = {-1: 0}
+    for page in largest_first[reached[largest_first]].tolist():
+        parent = int(routes.parents[page])
+        if parent in drawn and len(drawn[parent]) < _MOST_FORKS[levels[parent]]:
+            drawn[parent].append(page)
+            drawn[page], levels[page] = [], levels[parent] + 1
             if len(drawn) > _MOST_BRANCHES:
                 break
 
     def forks(parent: int) -> Forks:
-        reaches = routes.reach[(routes.parents == parent) & (routes.depths >= 0)]
+        reaches = routes.reach[(routes.parents == parent) & reached]
         branches = [Branch(page, int(routes.reach[page]), forks(page)) for page in drawn[parent]]
         return Forks(branches, len(reaches) - len(branches), int(reaches.sum()) - sum(b.reach for b in branches))
 

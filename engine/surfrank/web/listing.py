@@ -12,7 +12,7 @@ from surfrank.web.choices import FILTERS, Choices
 from surfrank.web.markup import is_web_address
 from surfrank.web.parameters import HITS, OFFSET
 
-COLOURS = 10  # as many as the style sheet has for signals
+COLOURS = 13  # as many as the style sheet has for signals
 _FILTER_TITLES = {"site": "Folder", "lang": "Language", "type": "Type"}
 _PAGES_EACH_SIDE = 2
 

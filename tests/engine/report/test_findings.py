@@ -8,7 +8,7 @@ import surfrank
 from servers import Answer, Server, page, redirect
 from surfrank.query.filters import Facet
 from surfrank.report.findings import examine
-from surfrank.report.routes import UNREACHED, find_routes
+from surfrank.report.routes import UNREACHED, click_depths, find_routes
 from surfrank.report.structure import crossings, outline
 from surfrank.site import reading
 
@@ -40,12 +40,13 @@ def refresh(target):
 def test_depths_are_those_of_networkx_and_the_picture_counts_each_page_once(edges, homes):
     graph, oracle = surfrank.Graph.from_edges(edges, names=range(60)), nx.empty_graph(60, nx.DiGraph)
     oracle.add_edges_from(edges)
-    routes = find_routes(graph, sorted(homes), np.zeros(60, int), np.ones(60))
+    in_menu = np.arange(len(graph.indices)) % 3 == 0
+    routes = find_routes(graph, sorted(homes), in_menu=in_menu, folders=np.zeros(60, int), scores=np.ones(60))
     depths = nx.multi_source_dijkstra_path_length(oracle, homes)
-    assert routes.depths.tolist() == [depths.get(number, UNREACHED) for number in range(60)]
+    assert click_depths(graph, sorted(homes)).tolist() == [depths.get(number, UNREACHED) for number in range(60)]
     for number in depths.keys() - homes:
         assert oracle.has_edge(routes.parents[number], number)
-        assert depths[routes.parents[number]] == depths[number] - 1
+        assert routes.costs[routes.parents[number]] < routes.costs[number]
 
     def pages_in(forks):
         assert all(branch.reach == 1 + pages_in(branch.forks) for branch in forks.drawn)
@@ -54,9 +55,19 @@ def test_depths_are_those_of_networkx_and_the_picture_counts_each_page_once(edge
     assert pages_in(outline(routes, np.ones(60))) == len(depths)
 
 
-def test_a_page_hangs_below_its_chapter_and_not_below_the_site_map():
-    graph = surfrank.Graph.from_edges([(0, 1), (0, 2), (1, 3), (2, 3), (3, 2)])
-    assert find_routes(graph, [0], np.zeros(4, int), np.array([1, 9, 1, 1])).parents.tolist() == [-1, 0, 0, 2]
+@pytest.mark.parametrize(
+    ("way_there", "in_menu"),
+    [([(2, 3), (3, 2)], [0, 0, 0, 0, 0]), ([(2, 4), (4, 3)], [1, 0, 0, 0, 0])],
+    ids=["it links back to the chapter", "the site map is in the menu"],
+)
+def test_a_page_hangs_below_its_chapter_and_not_below_the_site_map(way_there, in_menu):
+    home, site_map, chapter, leaf = range(4)
+    graph = surfrank.Graph.from_edges([(home, site_map), (home, chapter), (site_map, leaf), *way_there], names=range(5))
+    routes = find_routes(
+        graph, [home], in_menu=np.bool_(in_menu), folders=np.zeros(5), scores=np.array([1, 9, 1, 1, 1])
+    )
+    assert routes.reach[site_map] == 1
+    assert routes.reach[chapter] == routes.reach[home] - 2
 
 
 @given(edge_lists)
