@@ -10,7 +10,7 @@ from surfrank.links.graph import Graph
 from surfrank.links.methods import parameters_of, rank
 from surfrank.links.ranking import Ranking
 from surfrank_index import vectors
-from surfrank_index.errors import SurfrankWarning
+from surfrank_index.errors import SurfrankError, SurfrankWarning
 from surfrank_index.packing import Floats, Integers, Mask
 from surfrank_index.store import Store
 
@@ -41,8 +41,15 @@ def refresh(store: Store, earlier: Earlier) -> None:
     places = {page_id: place for place, page_id in enumerate(earlier_ids)}
     before = np.array([places.get(page_id, -1) for page_id in store.strings("pages/ids")])
     for name, recipe in ({method: recipe_of(method) for method in ALWAYS} | vectors.recipes(store)).items():
-        warm = name in scores and _may_start_warm(recipe)
-        save(store, graph, name, recipe, np.append(scores[name], np.nan)[before] if warm else None)
+        start = np.append(scores[name], np.nan)[before] if name in scores else None
+        try:
+            save(store, graph, name, recipe, start if _may_start_warm(recipe) else None)
+        except SurfrankError as error:  # the pages that it rewards have gone, say, which must not block the index
+            if start is None:
+                raise
+            message = f'"{name}" keeps its old scores until it is saved again: {error}'
+            warnings.warn(message, SurfrankWarning, stacklevel=2)
+            vectors.write_vector(store, name, np.nan_to_num(start), recipe)
 
 
 def recipe_of(method: str, rewards: Mapping[str, float] | None = None, **parameters: Any) -> dict[str, Any]:
@@ -53,8 +60,6 @@ def recipe_of(method: str, rewards: Mapping[str, float] | None = None, **paramet
 
 def save(store: Store, graph: Graph, name: str, recipe: dict[str, Any], start: Floats | None = None) -> Ranking:
     ranking = rank(graph, recipe["method"], start=start, **recipe["parameters"])
-    if not ranking.converged and not {"iterations", "depth"} & set(recipe["parameters"]):
-        warnings.warn(f"{name} did not converge in {ranking.iterations} iterations.", SurfrankWarning, stacklevel=2)
     vectors.write_vector(store, name, ranking.scores, recipe)
     return ranking
 
