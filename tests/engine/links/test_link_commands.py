@@ -166,6 +166,16 @@ class TestOnAnIndex:
             {"a.html": 0, "b.html": 0, "c.html": 0, "d.html": 1, "e.html": 0.85}, abs=0, rel=1e-9
         )
 
+    def test_a_vector_whose_rewarded_page_has_gone_keeps_its_scores_and_blocks_no_update(self, cli):
+        Path("trusted.txt").write_text("d.html\n")
+        saved = scores_of(cli("rank", "pagerank", "--rewards", "trusted.txt", "--save", "mine", "--json"))
+        Path("site/d.html").unlink()
+        result = cli("index", "site")
+        assert result.exit_code == 0 and '"mine" keeps its old scores' in result.stderr
+        del saved["d.html"]
+        with surfrank.open() as site:
+            assert dict(zip(site.ids, site.scores("mine"), strict=True)) == pytest.approx(saved)
+
     def test_graphml_holds_the_links_and_the_scores(self, cli):
         graph = nx.parse_graphml(cli("export", "graph").stdout)
         assert [source[0] + target[0] for source, target in graph.edges] == LINKS

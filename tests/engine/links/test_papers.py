@@ -1,0 +1,14 @@
+import subprocess
+import sys
+
+import needs
+
+
+def test_the_experiments_run_on_the_demo_and_trusted_rewards_stop_its_link_farm():
+    command = [sys.executable, "-m", "benchmarks.papers", "corpora/demo"]
+    output = subprocess.run(command, cwd=needs.ROOT, capture_output=True, encoding="utf-8", check=True).stdout
+    assert output.count("## ") == 7 and "nan" not in output
+    rows = [line.strip("| ").split(" | ") for line in output.splitlines() if line.startswith("| demo | PageRank |")]
+    places = {rewards: (int(before), int(after)) for _, _, rewards, before, after, _ in rows}
+    assert places["none"][1] <= 3 < places["none"][0]
+    assert places["trusted pages"][0] == places["trusted pages"][1]
