@@ -11,7 +11,6 @@ from surfrank_index.packing import Integers, Mask
 from surfrank_index.text.stemming import primary_language
 
 MOST_FACET_VALUES = 20
-_TYPE_NAMES = {"htm": "html", "md": "markdown", "txt": "text"}
 
 
 @dataclass(frozen=True)
@@ -25,8 +24,7 @@ def pages(corpus: Corpus, name: str, value: str) -> Mask:
         return _under(corpus, value)
     if name == "linkto":
         return _linking_to(corpus, value)
-    value = value.lower().lstrip(".")
-    wanted = primary_language(value) if name == "lang" else _TYPE_NAMES.get(value, value)
+    wanted = primary_language(value) if name == "lang" else value
     facet = facet_of(corpus, name)
     return np.array([known == wanted for known in facet.values])[facet.codes]
 

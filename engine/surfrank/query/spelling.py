@@ -12,6 +12,7 @@ SHORTEST_CORRECTED = 4
 SHORTEST_WITH_TWO_TYPOS = 8
 _MOST_CANDIDATES = 12
 _SHORTEST_HALF = 3
+_NO_JOINERS = str.maketrans("", "", "._-")
 _SPLIT_COST = 1.5  # many a word with one typo is also two short words, by chance
 
 
@@ -26,6 +27,8 @@ def correction(reader: Reader, form: str, pages_with: Callable[[str], int]) -> s
     spellings, counts = reader.words
     typos = 2 if len(form) >= SHORTEST_WITH_TWO_TYPOS else 1
     near = process.extract(form, spellings, scorer=OSA.distance, score_cutoff=typos, limit=None)
+    # Leaving out all of a name's underscores is one slip.
+    near = [(word, 1 if word.translate(_NO_JOINERS) == form else distance, at) for word, distance, at in near]
     near.sort(key=lambda match: (match[1], -counts[match[2]]))
     ranked = [(float(distance), -pages_with(word), word) for word, distance, _ in near[:_MOST_CANDIDATES]]
     ranked += [(_SPLIT_COST, -min(map(pages_with, pair)), " ".join(pair)) for pair in _splits(spellings, form)]

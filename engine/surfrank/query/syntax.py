@@ -9,6 +9,11 @@ from surfrank_index.text.folding import fold
 from surfrank_index.text.tokens import is_unspaced
 
 FILTERS = ("site", "lang", "type", "linkto")
+_TYPES = {name: name for name in ("html", "markdown", "text", "pdf", "record")} | {
+    "htm": "html",
+    "md": "markdown",
+    "txt": "text",
+}
 MOST_CLAUSES = 64
 DEEPEST_NESTING = 8
 _LEAST_WORDS_PASTED = 3
@@ -110,6 +115,14 @@ class _NotSyntaxError(Exception):
     pass
 
 
+def _filter(name: str, value: str) -> Filter:
+    if name != "type":
+        return Filter(name, value)
+    if (known := _TYPES.get(value.lower().lstrip("."))) is None:  # `type:integer` comes from someone's code
+        raise _NotSyntaxError
+    return Filter(name, known)
+
+
 class _Parser:
     def __init__(self, tokens: list[re.Match[str]], is_flag: Callable[[str], bool]) -> None:
         self.left, self.is_flag = tokens[::-1], is_flag
@@ -150,7 +163,7 @@ class _Parser:
             node = self.sequence(depth + 1, field)
             needed = bool(token["field"]) or any(role != "may" for role, _ in node.clauses)
         elif field in FILTERS:
-            node, needed = Filter(field, word or token["quoted"]), True
+            node, needed = _filter(field, word or token["quoted"]), True
         elif word is None:
             node, needed = Text(token["quoted"], quoted=True, in_title=bool(field)), True
         elif sign == "-" and not field and self.keeps_its_dash(word):

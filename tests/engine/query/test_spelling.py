@@ -12,7 +12,7 @@ PAGES = {
     "p1": "vacuum the table to freeze old rows; vacuum often",
     "p2": "replication sends the table to a standby, error 40417",
     "p3": "the cable and the table; set max_wal_size; call addItem",
-    "p4": "a café with a vaccine",
+    "p4": "a café with a vaccine and a maxwal",
 }
 
 
@@ -32,6 +32,7 @@ def site(site_of):
         ("+vacum -standby", "+vacuum -standby"),
         ("title:vacum", "title:vacuum"),
         ("vacum -tabel site:tabel", "vacuum -tabel site:tabel"),
+        ("maxwalsize", "max_wal_size"),
         ("vacuumfreeze", "vacuum freeze"),
     ],
 )

@@ -96,6 +96,7 @@ def test_optional_words_still_rank(site):
         ('ERROR: relation "users" does not exist (SQLSTATE 42P01) ("users")', "error"),
         ('relation "users" does not exist type:html', "error"),
         ('relation "order items" does not exist', "error"),
+        ("disk type:integer", "disk"),
         ("disk full -28", "disk"),
         ("link -nostdlib=yes", "flags"),
         *[(query, "call") for query in ("printf(format, ...)", "char *argv[]", "count(*)", "printf(", 'printf("%d")')],
