@@ -4,10 +4,7 @@ import os
 import random
 import sqlite3
 import stat
-import threading
-from contextlib import closing, contextmanager
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from contextlib import closing
 
 import pytest
 
@@ -15,6 +12,7 @@ import needs
 import surfrank
 from pages import VOCABULARY, found, html, random_page, random_pages, words, write_pages
 from surfrank import SurfrankError
+from surfrank.demo import served
 from surfrank_index.build import segments
 
 
@@ -69,25 +67,11 @@ def test_a_removed_word_is_neither_found_nor_offered(tmp_path, monkeypatch):
         assert found(site, "plum") == ["fruit"]
 
 
-@contextmanager
-def http_server(folder):
-    class Quiet(SimpleHTTPRequestHandler):
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=folder)) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}/"
-        finally:
-            server.shutdown()
-
-
 def test_a_site_crawled_equals_its_folder(tmp_path):
     demo = needs.ROOT / "corpora" / "demo"
     queries = [line.split("\t")[1] for line in (demo / "topics.tsv").read_text("utf-8").splitlines()]
     surfrank.index(demo / "site", db=tmp_path / "folder.db")
-    with http_server(demo / "site") as url:
+    with served(demo / "site") as url:
         surfrank.index(url + "index.html", db=tmp_path / "crawl.db")
     assert_same_answers(tmp_path / "crawl.db", tmp_path / "folder.db", queries, prefix=url)
 
