@@ -23,6 +23,11 @@ _DEFAULTS = {
     "spark.executorEnv.LOKY_MAX_CPU_COUNT": "1",  # Spark runs a task a core, so a task needs no workers of its own
     "spark.executorEnv.OPENBLAS_NUM_THREADS": "1",
 }
+_LOCAL_DEFAULTS = {
+    "spark.ui.enabled": "false",
+    # This saves a third of a small task's time. A cluster's temporary folders may have too long a path for it.
+    "spark.python.unix.domain.socket.enabled": str(os.name == "posix").lower(),
+}
 _PYTHON_ERROR = re.compile(r"^(?:\w+\.)*(\w*Error)\b:? ?(.*)", re.MULTILINE)
 _JAVA_ERROR = re.compile(r"\b\w+(?:Exception|Error): (.+)")
 
@@ -70,10 +75,11 @@ def _start(master: str) -> "SparkContext":
     if "PYSPARK_GATEWAY_PORT" not in os.environ:  # under spark-submit, its own master stands
         settings.setMaster(master).setAppName("surfrank")
     limits = {f"spark.executorEnv.{name}": value for name, value in os.environ.items() if "SURFRANK_MAX_" in name}
-    for name, value in (_DEFAULTS | limits).items():
+    is_local = str(settings.get("spark.master", "")).startswith("local")
+    for name, value in (_DEFAULTS | limits | (_LOCAL_DEFAULTS if is_local else {})).items():
         settings.setIfMissing(name, value)
     context = SparkContext(conf=settings, gateway=gateway)
-    if str(context.master).startswith("local") and "PYSPARK_PYTHON" not in os.environ:
+    if is_local and "PYSPARK_PYTHON" not in os.environ:
         context.pythonExec = sys.executable  # python3 on PATH may lie outside the environment that has surfrank
     return context
 
