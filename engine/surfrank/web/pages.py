@@ -22,7 +22,7 @@ _LONGEST_SHORT_NAME = 16  # as OpenSearch lays down
 def search_page(site: Site, request: Request) -> Response:
     choices = read_choices(site, request.query_params)
     unfinished = choices.prefix and refining.completion(site, choices.q) is not None
-    completions = site.suggest(choices.q, n=_SUGGESTIONS + 1) if choices.prefix else []
+    completions = site.suggest(choices.q, n=_SUGGESTIONS + 1) if unfinished else []
     choices = replace(choices, prefix=unfinished)
     with reading(site) as corpus:
         name, size = site_name(corpus), corpus.size

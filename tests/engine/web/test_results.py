@@ -87,3 +87,8 @@ def test_with_a_base_url_results_lead_to_the_site_and_no_file_is_served(serve_fi
         "https://example.test/docs/a.html#firing",
     ]
     assert (server.get("/files/a.html").status, server.get("/files/a.css").status) == (404, 404)
+
+
+def test_a_half_typed_word_is_offered_its_endings(server):
+    assert server.get("/", q="rings of satu", prefix=1).links(".suggestions a")[0] == "/?q=rings+of+saturn"
+    assert server.get("/", q="rings of saturn", prefix=1).links(".suggestions a") == []
