@@ -1,6 +1,7 @@
 """One segment's pages to its postings. This runs in worker processes, and touches no file."""
 
 import posixpath
+from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -66,7 +67,7 @@ class _Analysed:
     def __init__(self) -> None:
         self.terms, self.forms = _Numbers(), _Numbers()
         self.widths, self.sizes = [0, 0], [0, 0]
-        self.tokens: list[int] = []  # term, form, and position with manner, for each token of each chunk
+        self.tokens = array("q")  # term, form, and position with manner, for each token of each chunk
 
 
 class _Chunks(dict[bytes, int]):
@@ -84,7 +85,7 @@ class _Chunks(dict[bytes, int]):
             if (numbers := known.get((form, kind))) is None:
                 numbers = analysed.terms[term(form, kind, self.stem)], analysed.forms["" if kind == CHARACTER else form]
                 known[form, kind] = numbers
-            analysed.tokens += (*numbers, position << MANNER_BITS | manners[position] | JOINED * (kind == PART))
+            analysed.tokens.extend((*numbers, position << MANNER_BITS | manners[position] | JOINED * (kind == PART)))
         self[chunk] = number = len(analysed.widths)
         analysed.widths.append(len(manners))
         analysed.sizes.append(len(found))
@@ -95,7 +96,7 @@ def analyse(task: tuple[list[Analysable], frozenset[str]]) -> Segment:
     pages, template = task
     analysed = _Analysed()
     stream, unit_kinds, unit_counts = _read(pages, template, analysed)
-    token_table = np.array(analysed.tokens, np.int32).reshape(-1, 3)
+    token_table = np.frombuffer(analysed.tokens, np.int64).reshape(-1, 3)
     chunk_sizes = np.array(analysed.sizes, np.int32)
 
     # Lay the units out in passages. Each gets at least one position to spare, which keeps phrases within it.

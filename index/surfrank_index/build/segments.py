@@ -25,6 +25,7 @@ _USUAL_SEGMENT = 10_000_000
 _LARGEST_SEGMENT = 36_000_000
 _PAGE_OVERHEAD = 100
 _LINK_TEXT_SIZE = 20
+_DENSE_BYTES_A_CHARACTER, _DENSE_COST = 0.8, 10
 _MOST_SMALL_SEGMENTS = 6
 _LEAST_LIVE_SHARE = 0.7
 
@@ -40,7 +41,7 @@ def write_postings(
 ) -> None:
     """Analyse the pages that need it. `language` is for those that don't declare one."""
     signatures = _signatures(pages, incoming, hash_of(repr((sorted(template), language)).encode()))
-    sizes = np.array([page.characters + _PAGE_OVERHEAD for page in pages]) + _LINK_TEXT_SIZE * np.diff(incoming.bounds)
+    sizes = _text_sizes(store, pages) + _LINK_TEXT_SIZE * np.diff(incoming.bounds)
     stored: list[int] = store.get("segments", [])
     segments, waiting = _keep_segments(store, stored, signatures, sizes)
     words = Counter(_stored_words(store) if segments else {})
@@ -71,6 +72,15 @@ def write_postings(
     store.put("pages", len(pages))
     store.put_strings("pages/ids", [page.id for page in pages])
     store.put_array("pages/documents", np.array([page.key for page in pages], np.int64))
+
+
+def _text_sizes(store: Store, pages: list[Document]) -> Integers:
+    """Scripts without spaces take far more memory for each character. They show by how little they compress."""
+    query = f"""
+        SELECT key FROM documents JOIN contents ON document = key
+        WHERE length(content) > {_PAGE_OVERHEAD} + {_DENSE_BYTES_A_CHARACTER} * characters"""
+    dense = {key for (key,) in store.sql.execute(query)}
+    return np.array([page.characters * (_DENSE_COST if page.key in dense else 1) + _PAGE_OVERHEAD for page in pages])
 
 
 def _signatures(pages: list[Document], incoming: IncomingTexts, settings: int) -> Integers:
