@@ -1,7 +1,7 @@
 """Other search tools behind one interface: each is built from pages, and maps queries to lists of page ids.
 
 All stem English and find pages with any of the words, except Pagefind, which wants them all. The libraries are given
-the titles and main text that surfrank extracted, so menus cost them nothing. Pagefind reads the HTML itself.
+titles and text. Pagefind reads the HTML itself.
 """
 
 import json
@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from selectolax.lexbor import LexborHTMLParser
 
 from surfrank_index.shards import open_reader
 
@@ -27,11 +28,20 @@ class Text(NamedTuple):
 
 
 def texts(db: Path) -> Iterator[Text]:
+    """The main text that surfrank extracted, without menus."""
     reader = open_reader(db)
     for number in range(reader.size):
         page = reader.page(number)
         yield Text(page.id, page.title, reader.content(number).text)
     reader.close()
+
+
+def whole_texts(pages: Iterable[Text], site: Path) -> Iterator[Text]:
+    """All the text of the same pages, menus and tables of contents included."""
+    for page in pages:
+        tree = LexborHTMLParser((site / page.id).read_text("utf-8", "replace"))
+        tree.strip_tags(["script", "style"])
+        yield page._replace(body=(tree.body or tree).text(separator=" "))
 
 
 def bm25s_search(pages: Iterable[Text], *, stop_words: bool) -> Search:

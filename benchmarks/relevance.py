@@ -25,15 +25,22 @@ Row = tuple[str, list[str]]
 
 
 def peer_means(judged: Judged, work: Path) -> dict[str, float]:
-    pages = list(peers.texts(judged.db))
-    searches = {
-        "SQLite FTS5": peers.fts5_search(pages),
-        "tantivy": peers.tantivy_search(pages, work / f"{judged.name}-tantivy"),
-        "bm25s": peers.bm25s_search(pages, stop_words=True),
+    """A library is tried on the pages' main text and on their whole text, and its better score counts."""
+
+    def mean(search: peers.Search) -> float:
+        return judged.values(search(judged.queries, judged.depth)).mean()
+
+    main_texts = list(peers.texts(judged.db))
+    inputs = [main_texts, list(peers.whole_texts(main_texts, judged.html))] if judged.html else [main_texts]
+    libraries = {
+        "SQLite FTS5": peers.fts5_search,
+        "tantivy": lambda pages: peers.tantivy_search(pages, Path(tempfile.mkdtemp(dir=work)) / "index"),
+        "bm25s": lambda pages: peers.bm25s_search(pages, stop_words=True),
     }
+    means = {name: max(mean(build(pages)) for pages in inputs) for name, build in libraries.items()}
     if judged.html:
-        searches["Pagefind"] = peers.pagefind_search(judged.html, work / f"{judged.name}-pagefind")
-    return {name: judged.values(search(judged.queries, judged.depth)).mean() for name, search in searches.items()}
+        means["Pagefind"] = mean(peers.pagefind_search(judged.html, work / f"{judged.name}-pagefind"))
+    return means
 
 
 def fitted_elsewhere(collections: list[Judged]) -> dict[str, float]:
