@@ -66,7 +66,9 @@ def _in_file(path: Path) -> Iterator[Stretch]:
         start, size = file.read(1 << 16), os.fstat(file.fileno()).st_size
     if start.startswith(b"PAR1"):
         yield from _row_groups(path)
-    elif start.startswith((b"\x1f\x8b", b"\xff\xfe", b"\xfe\xff")) or b"\0" in start or b"\n" not in start:
+        return
+    _parse(_head(path), path)  # so that its warnings reach the user, and a fault in its form shows at once
+    if start.startswith((b"\x1f\x8b", b"\xff\xfe", b"\xfe\xff")) or b"\0" in start or b"\n" not in start:
         yield Stretch(path, "stream", 0, STRETCH_BYTES)
     else:
         yield from (Stretch(path, "lines", at, at + STRETCH_BYTES) for at in range(0, size, STRETCH_BYTES))
@@ -115,8 +117,7 @@ def _parquet(stretch: Stretch, weighted: bool) -> Iterator[Piece]:
 
 def _text(stretch: Stretch, weighted: bool) -> Iterator[Piece]:
     """Later lines are read below a copy of the file's first, so that all get the same separator and header."""
-    with open_text(stretch.path) as file:
-        head = "".join(islice(file, _HEAD_LINES)).encode()
+    head = _head(stretch.path)
     for number, lines in enumerate(_lines(stretch)):
         is_first = not stretch.start and not number
         try:
@@ -129,6 +130,11 @@ def _text(stretch: Stretch, weighted: bool) -> Iterator[Piece]:
             places = np.searchsorted(sources << 32 | graph.indices, _sources(above) << 32 | above.indices)
             weights[places] -= 1 if above.weights is None else above.weights
         yield Piece(pa.array(graph.names, pa.large_string()), sources.astype(np.int32), graph.indices, weights)
+
+
+def _head(path: Path) -> bytes:
+    with open_text(path) as file:
+        return "".join(islice(file, _HEAD_LINES)).encode()
 
 
 def _lines(stretch: Stretch) -> Iterator[bytes]:
@@ -147,12 +153,15 @@ def _lines(stretch: Stretch) -> Iterator[bytes]:
 
 
 def _parse(lines: bytes, path: Path) -> Graph:
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True, action="always") as heard:
         (copy := Path(folder, "edges")).write_bytes(lines)
         try:
-            return Graph.read(copy)
+            graph = Graph.read(copy)
         except SurfrankError as error:
             raise SurfrankError(str(error).replace(str(copy), str(path))) from None
+    for warning in heard:
+        warnings.warn(str(warning.message).replace(str(copy), str(path)), warning.category, stacklevel=2)
+    return graph
 
 
 def _sources(graph: Graph) -> Integers:

@@ -70,6 +70,12 @@ def test_a_text_file_is_read_alike_in_stretches(tmp_path, monkeypatch, pack):
         check(edges, "pagerank")
 
 
+def test_a_line_that_is_left_out_is_reported(cli, tmp_path):
+    (tmp_path / "edges").write_text("left right\n1 2\n2 3\n3 1\n")
+    result = cli("rank", "pagerank", "--edges", "edges", "--spark", "local", "--out", "out")
+    assert f'warning: {tmp_path / "edges"} line 1: took "left right"' in result.stderr
+
+
 def test_a_folder_of_parquet_files_is_read(edges, tmp_path):
     rows = [(int(a[1:]), int(b[1:]), weight) for a, b, weight in write_edges(edges)[:-1]]
     table = pa.table(list(zip(*rows, strict=True)), names=["src", "dst", "weight"])

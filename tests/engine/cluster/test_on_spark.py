@@ -82,10 +82,12 @@ def test_lineage_does_not_grow_with_the_iterations(cluster, tmp_path, monkeypatc
 
 
 def test_a_fault_found_on_an_executor_is_one_line(cluster, cli, tmp_path):
-    (tmp_path / "edges").write_text("a b\nb c\nlonely\n")
+    (tmp_path / "edges").write_text("a b\n" * 2000 + "lonely\n")
     result = cli("rank", "pagerank", "--edges", "edges", "--spark", MASTER, "--out", "out")
     assert result.exit_code == 1
-    assert result.stderr == f'error: {tmp_path / "edges"} line 3: expected "source target [weight]", found 1 column.\n'
+    assert (
+        result.stderr == f'error: {tmp_path / "edges"} line 2001: expected "source target [weight]", found 1 column.\n'
+    )
 
 
 def test_spark_submit_runs_the_command(tmp_path):
