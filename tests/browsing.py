@@ -9,7 +9,7 @@ import pytest
 import needs
 
 MARKUP = "<img src=x onerror=alert(1)><script>alert(2)</script>\"'><u>bold</u>"
-ESCAPES = "\x1b]0;title\x07\x1b[31m\u202e"
+ESCAPES = "\x1b]0;title\x07\x1b[31m\x9b0m\u202e"
 ODD_FILE = "<u>\"odd' #1?%.html"
 SCREENS = {
     "light": {},
@@ -72,7 +72,7 @@ def assert_only_text(part):
     """In a part of a page that shows the hostile site, the markup can be read and nothing came of it."""
     text = part.text_content()
     assert MARKUP in text
-    assert not re.search("[\x1b\x07\u202e]", text)
+    assert not re.search("[\x1b\x07\x9b\u202e]", text)
     assert part.locator("img[src=x], script, u, [onerror]").count() == 0
     assert set(part.locator("a").evaluate_all("links => links.map(link => link.protocol)")) <= {"http:", "file:"}
 

@@ -83,7 +83,7 @@ def _page_at(corpus: Corpus, address: str) -> int:
 
 
 def _best(scores: Floats) -> list[tuple[int, float]]:
-    return [(page, float(scores[page])) for page in best_first(scores, _TOP_PAGES).tolist()]
+    return [(page, float(scores[page])) for page in best_first(scores.astype(np.float64), _TOP_PAGES).tolist()]
 
 
 def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:

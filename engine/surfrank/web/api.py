@@ -1,10 +1,19 @@
 """The JSON routes."""
 
+import json
+from typing import Any
+
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
 from surfrank.site import Site, reading
 from surfrank.web import parameters, refining
+
+
+class Json(JSONResponse):
+    def render(self, content: Any) -> bytes:
+        """All in ASCII, so that no control character of a page reaches a terminal through curl."""
+        return json.dumps(content, allow_nan=False, separators=(",", ":")).encode()
 
 
 def search(site: Site, request: Request) -> Response:
@@ -21,21 +30,21 @@ def search(site: Site, request: Request) -> Response:
         facets=parameters.flag(given, "facets"),
         correct=parameters.flag(given, "correct", default=True),
     )
-    return JSONResponse(results.to_dict())
+    return Json(results.to_dict())
 
 
 def suggest(site: Site, request: Request) -> Response:
     query, suggestions = _suggestions(site, request)
-    return JSONResponse({"query": query, "suggestions": suggestions})
+    return Json({"query": query, "suggestions": suggestions})
 
 
 def suggest_to_browser(site: Site, request: Request) -> Response:
-    return JSONResponse(_suggestions(site, request), media_type="application/x-suggestions+json")
+    return Json(_suggestions(site, request), media_type="application/x-suggestions+json")
 
 
 def health(site: Site, request: Request) -> Response:
     with reading(site) as corpus:
-        return JSONResponse({"status": "ok", "pages": corpus.size, "indexed": corpus.reader.get("indexed")})
+        return Json({"status": "ok", "pages": corpus.size, "indexed": corpus.reader.get("indexed")})
 
 
 def _suggestions(site: Site, request: Request) -> tuple[str, list[str]]:

@@ -10,11 +10,11 @@ from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import Request
-from starlette.responses import JSONResponse, Response
+from starlette.responses import Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
-from surfrank.site import Site
+from surfrank.site import Site, reading
 from surfrank.web import api, documents, layout, openapi, pages
 from surfrank.web.guards import Guard
 from surfrank_index.errors import SurfrankError
@@ -39,7 +39,7 @@ def create_app(site: Site, *, origins: Sequence[str] = (), hosts: Collection[str
         route("/api/search", api.search, shared),
         route("/api/suggest", api.suggest, shared),
         route("/health", api.health, shared),
-        route("/openapi.json", lambda *_: JSONResponse(openapi.description()), shared),
+        route("/openapi.json", lambda *_: api.Json(openapi.description()), shared),
         route("/", pages.search_page),
         route("/opensearch.xml", pages.opensearch),
         route("/opensearch.json", api.suggest_to_browser),
@@ -54,7 +54,7 @@ def create_app(site: Site, *, origins: Sequence[str] = (), hosts: Collection[str
 def _answer(handler: Handler, site: Site, request: Request) -> Response:
     """The cause of a fault on our side goes to the log alone, since it may name the machine's files."""
     try:
-        return handler(site, request)
+        return _from_one_index(handler, site, request)
     except HTTPException as error:
         return _failure(request, error)
     except SurfrankError as error:
@@ -65,10 +65,21 @@ def _answer(handler: Handler, site: Site, request: Request) -> Response:
         return _failure(request, HTTPException(500, "the server failed. Its log has the cause."))
 
 
+def _from_one_index(handler: Handler, site: Site, request: Request) -> Response:
+    """A page takes several searches. If an index is published between them, they are all made again."""
+    while True:
+        with reading(site) as before:
+            pass
+        response = handler(site, request)
+        with reading(site) as after:
+            if after is before:
+                return response
+
+
 def _failure(request: Request, error: Exception) -> Response:
     assert isinstance(error, HTTPException)
     path = request.scope["path"]
     if path.startswith("/api/") or path.endswith(".json") or path == "/health":
-        return JSONResponse({"error": error.detail}, error.status_code, error.headers)
+        return api.Json({"error": error.detail}, error.status_code, error.headers)
     typed = request.query_params.get("q", "")
     return layout.render(request, "error.html", status=error.status_code, headers=error.headers, error=error, q=typed)

@@ -39,7 +39,7 @@ class Choices:
 
     def link(self, **changes: Any) -> str:
         """The address of the page with some choices changed. Any change leads to the first page of hits."""
-        query = urlencode(replace(self, **{"offset": 0} | changes).given(), safe="/:,")
+        query = urlencode(replace(replace(self, offset=0), **changes).given(), safe="/:,")
         return f"./?{query}" if query else "./"
 
 

@@ -8,6 +8,7 @@ from openapi_schema_validator import validate
 from openapi_spec_validator import validate as validate_description
 
 import surfrank
+from browsing import ESCAPES, MARKUP
 
 ORIGIN = "https://docs.example.test"
 
@@ -85,6 +86,13 @@ def test_no_query_is_an_error(server, query, folder):
 
 def test_bytes_that_are_not_utf8_are_searched_too(server):
     assert server.get("/api/search?q=saturn+%FF%ED%A0%80").json["hits"][0]["id"] == "planets/saturn.html"
+
+
+def test_no_control_character_reaches_a_terminal(serve, hostile_db):
+    server = serve(hostile_db)
+    for parameters in ({"q": "kiln"}, {"q": f"kiln {ESCAPES}"}, {"q": "kiln", "model": ESCAPES}):
+        assert server.get("/api/search", **parameters).text.isprintable()
+    assert MARKUP in server.get("/api/search", q="kiln").json["hits"][0]["title"]
 
 
 def test_a_half_typed_word_finds_its_page(server):
