@@ -3,9 +3,9 @@
     python -m benchmarks.kills [--kills 200] [--seed 0]
 
 After each kill the file must pass `integrity_check` and answer as the old index or the new one, and a rerun must reach
-the new one and clear up. Moments run from the taking of the write lock to the command's end. Publishing is only the
-last sliver of that, so every third moment is drawn from it alone. A command that ends before its kill isn't counted,
-and is run again with an earlier moment. Children are forked, so that none spends its time on imports.
+the new one and clear up. Moments run from the taking of the write lock to its release. Publishing is only the last
+sliver of that, so every third moment is drawn from it alone. A kill that comes after the release isn't counted, and
+is tried again at an earlier moment. Children are forked, so that none spends its time on imports.
 """
 
 import argparse
@@ -72,7 +72,7 @@ def run(job: Job, db: Path) -> int:
 
 
 def run_in_child(job: Job, db: Path, span: str, kill_after: float | None) -> tuple[bool, float]:
-    """Whether the child was killed, and how long the span lasted."""
+    """Whether the child was killed while it held the lock, and how long the span lasted."""
     reset(job, db)
     reading, writing = os.pipe()
     if (child := os.fork()) == 0:
@@ -80,6 +80,8 @@ def run_in_child(job: Job, db: Path, span: str, kill_after: float | None) -> tup
         def announce(event: str, args: tuple) -> None:
             if event == "open" and str(args[0]).endswith(span) and not (span == PUBLISHING and args[2] & os.O_CREAT):
                 os.write(writing, b".")
+            elif event == "os.remove" and str(args[0]).endswith(WRITING):
+                os.write(writing, b"!")
 
         code = 1
         try:
@@ -92,11 +94,14 @@ def run_in_child(job: Job, db: Path, span: str, kill_after: float | None) -> tup
     if kill_after is not None:
         time.sleep(kill_after)
         os.kill(child, signal.SIGKILL)
+    while (released := os.read(reading, 1)) == b".":
+        pass
+    lasted = time.perf_counter() - started
     code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     os.close(reading)
-    if not reached or code > 0:
+    if reached != b"." or code > 0:
         sys.exit(f"{job.name} failed by itself, or never opened its {span} file")
-    return code == -signal.SIGKILL, time.perf_counter() - started
+    return code == -signal.SIGKILL and not released, lasted
 
 
 def answers(db: Path) -> Answers:

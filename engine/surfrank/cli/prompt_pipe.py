@@ -37,4 +37,5 @@ def _encoding(start: bytes) -> str:
             return encoding
     if start.count(0) == 2:  # ASCII letters in UTF-16 with no mark
         return "utf-16-le" if start[0] else "utf-16-be"
-    return sys.stdin.encoding
+    # The C locale claims ASCII, which UTF-8 includes.
+    return "utf-8" if codecs.lookup(sys.stdin.encoding).name == "ascii" else sys.stdin.encoding

@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from processes import SURFRANK, environment
+from processes import SURFRANK, environment, run
 
 
 def test_each_line_is_answered_as_a_single_search_would_be(cli, db):
@@ -21,6 +21,11 @@ def test_queries_are_read_however_they_were_saved(cli, db, encoding, ending):
 
 def test_a_code_page_is_named_and_not_guessed(cli, db):
     assert "line 2 of the input is not utf-8" in cli("search", input="moon\ncafé\n".encode("cp1252")).stderr
+
+
+def test_utf8_is_read_in_an_ascii_locale(db):
+    shown = run(SURFRANK, "search", "--json", input="café", env={"PYTHONIOENCODING": "ascii"})
+    assert json.loads(shown.stdout)[0]["query"] == "café"
 
 
 def test_no_input_is_an_empty_json_array(cli, db):
