@@ -21,7 +21,8 @@ MOST_PREFIX_WORDS = 200
 
 def understand(corpus: Corpus, query: str, *, syntax: bool, correct: bool) -> tuple[Ask, dict[str, str]]:
     """Also returns the typos that were mended. An Ask with no `allowed` is plain text."""
-    query, lexicon = query[:MOST_CHARACTERS], corpus.lexicon
+    # Bytes of a command line that aren't UTF-8 arrive as lone surrogates.
+    query, lexicon = query[:MOST_CHARACTERS].encode("utf-8", "replace").decode(), corpus.lexicon
     tree = parse(query, is_flag=lambda flag: corpus.reader.holds([fold(flag)])) if syntax else None
     if tree is not None:
         ask, fixes = _with_operators(corpus, tree, correct=correct)

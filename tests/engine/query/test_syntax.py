@@ -132,6 +132,7 @@ PIECES = [
 
 
 @given(st.lists(st.sampled_from(PIECES) | st.text(max_size=3), max_size=14).map("".join))
+@example('-"\ud800')
 @example('title:"" site:"" -()')
 def test_no_query_raises_and_every_answer_is_well_formed(site, query):
     results = site.search(query, n=100, explain=True, facets=True)
