@@ -1,11 +1,13 @@
 """Menus and footers that a site doesn't mark up: lines that stand at the top or the bottom of most of its pages."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from surfrank_index.contents import Content
 
+Span = tuple[int, int]
 SAMPLE_PAGES = 128
 _FEWEST_PAGES = 5
 _EDGE_LINES = 60
@@ -27,19 +29,31 @@ def without_template(content: Content, template: frozenset[str]) -> Content:
     """The content with the template's lines turned to spaces, which keeps every offset true."""
     if not template:
         return content
-    lines = content.text.split("\n")
-    numbers = range(len(lines))
-    for number in _at_edge(lines, numbers, template) + _at_edge(lines, reversed(numbers), template):
-        lines[number] = " " * len(lines[number])
-    return replace(content, text="\n".join(lines))
+    text, pieces, done = content.text, [], 0
+    for start, end in sorted({*_at_edge(text, _downwards(text), template), *_at_edge(text, _upwards(text), template)}):
+        pieces += [text[done:start], " " * (end - start)]
+        done = end
+    return replace(content, text="".join([*pieces, text[done:]]))
 
 
-def _at_edge(lines: list[str], inwards: Iterable[int], template: frozenset[str]) -> list[int]:
-    found, gap = [], 0
-    for number in inwards:
-        gap = 0 if lines[number] in template else gap + 1
+def _at_edge(text: str, inwards: Iterator[Span], template: frozenset[str]) -> Iterator[Span]:
+    gap = 0
+    for start, end in inwards:
+        gap = 0 if text[start:end] in template else gap + 1
         if gap > _LONGEST_GAP:
-            break
+            return
         if gap == 0:
-            found.append(number)
-    return found
+            yield start, end
+
+
+# Every hit's page passes through here, so its lines are found as needed and not all split.
+def _downwards(text: str) -> Iterator[Span]:
+    return (line.span() for line in re.finditer("(?m)^.*", text))
+
+
+def _upwards(text: str) -> Iterator[Span]:
+    end = len(text)
+    while end >= 0:
+        start = text.rfind("\n", 0, end) + 1
+        yield start, end
+        end = start - 1

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pages import html
-from surfrank.query.snippets import SNIPPET_LENGTH
+from surfrank.query.excerpts import SNIPPET_LENGTH
 
 FILLER = "Nothing of note is said in this sentence. " * 12
 MANUAL = f"""
@@ -53,9 +53,12 @@ def test_a_page_without_text_or_without_a_title_is_still_shown(site):
     assert [(hit.title, hit.snippet) for hit in site.search("untitled")] == [("bare.html", "untitled text")]
 
 
-def test_a_word_deep_in_a_huge_section_is_shown(site_of):
-    (hit,) = site_of({"log": f"{FILLER * 600} One Copy remains. {FILLER * 600}"}).search("copies")
-    assert shown(hit).startswith("… One [Copy] remains.")
+@pytest.mark.parametrize(
+    "before", [FILLER, "a.b_c-d 1 " * 50, "北京大学图书馆。" * 60, "Nothing's ever Zoë's. " * 20], ids=len
+)
+def test_the_best_passage_of_a_huge_section_is_shown(site_of, before):
+    site = site_of({"log": f"A copy. {before * 100} So. One Copy remains. {FILLER * 200}"})
+    assert "One [Copy] [remains]." in shown(site.search("copies remain")[0])
 
 
 @given(st.lists(st.sampled_from(MANUAL.split()), min_size=1, max_size=5).map(" ".join))
