@@ -70,7 +70,7 @@ def index(
     journal = Path(f"{path}-crawl")
     with draft(path, create=bool(sources)) as store:
         chosen = settings.settle(store, [os.fspath(source) for source in sources], options)
-        _store_synonyms(store, synonyms)
+        store_synonyms(store, synonyms)
         page_topics.store_topics(store, topics)
         embedder = _embedder(store, embed)
         earlier = link_scores.earlier_scores(store)
@@ -112,7 +112,7 @@ def index(
     )
 
 
-def _store_synonyms(store: Store, given: FilePath | None) -> None:
+def store_synonyms(store: Store, given: FilePath | None) -> None:
     """The file is read again at each refresh, if it is still there."""
     path = store.get("synonyms_file", "") if given is None else os.fspath(given)
     if given is not None or os.path.exists(path):

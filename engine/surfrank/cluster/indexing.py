@@ -21,7 +21,7 @@ from surfrank.cluster.identities import hidden_documents
 from surfrank.cluster.parts import Parts
 from surfrank.cluster.reading import examine, read_sources
 from surfrank.cluster.session import check_installed, spark_context
-from surfrank.indexing import FilePath, Progress, Summary, _store_synonyms
+from surfrank.indexing import FilePath, Progress, Summary, store_synonyms
 from surfrank_crawler.formats.html.scan import repair
 from surfrank_crawler.limits import Limits
 from surfrank_crawler.options import Options
@@ -128,7 +128,7 @@ def _settle(
         chosen = settings.settle(store, [os.fspath(source) for source in sources], options)
         # Files need no credentials, so none are sent to executors or kept.
         chosen = replace(chosen, options=replace(chosen.options, headers=(), cookies=None, auth=None))
-        _store_synonyms(store, synonyms)
+        store_synonyms(store, synonyms)
         settings.remember(store, chosen)
         kept = {name: json.loads(value) for name, value in store.sql.execute("SELECT name, value FROM meta")}
     if chosen.options.max_pages:
