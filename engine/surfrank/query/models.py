@@ -27,7 +27,7 @@ BUILT_IN: dict[str, dict[str, float]] = {
     "default": DEFAULT,
     "crlbm": {"bm25": 0.84521, "rlrank": 0.15479},
     "cprbm": {"bm25": 0.857, "pagerank": 0.143},
-    "hybrid": DEFAULT | {"semantic": 0.8},
+    "hybrid": DEFAULT | {"semantic": 0.8, "spread": 0.4},
 }
 
 
