@@ -41,7 +41,14 @@ class Ask:
 
     def matches(self, scoring: Scoring = BM25F) -> Mask:
         """The pages that the query finds in the fields that `scoring` reads."""
-        return self.text_scores(scoring) != 0 if self._matches is None else self._matches
+
+        def gather() -> Mask:
+            found = np.zeros(self.corpus.size, np.bool_)
+            for group in self.words.groups.tolist():
+                found[self.corpus.impacts(scoring, group)[0]] = True
+            return found
+
+        return self.shared(("matches", scoring), gather) if self._matches is None else self._matches
 
     def text_scores(self, scoring: Scoring = BM25F) -> Floats:
         """Every page's score, by exhaustive addition: the reference for the pruned top-k."""

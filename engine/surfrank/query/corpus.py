@@ -4,6 +4,8 @@ from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from numpy.typing import NDArray
+
 from surfrank.query import bm25
 from surfrank.query.wording import Lexicon
 from surfrank_index.errors import SurfrankError
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 
 Value = TypeVar("Value")
 CACHE_BYTES = 2 << 30
+# Single searches get less, in step with the index, so that a server's memory soon levels off.
+_LEAST_CACHE_BYTES, _CACHE_BYTES_A_PAGE = 48 << 20, 4000
 _BYTES_AN_ENTRY = 1000
 _MOST_WORDS_KEPT = 200_000
 
@@ -36,16 +40,30 @@ class Corpus:
 
     def cached(self, key: Hashable, make: Callable[[], Value], size: Callable[[Value], int]) -> Value:
         """A value that depends on a word or a model, kept while there is room. `size` gives its bytes."""
-        if key not in self._cache:
-            self._cache[key] = made = make()
-            self._cache_bytes += size(made) + _BYTES_AN_ENTRY
-        value: Value = self._cache[key]
-        return value
+        entry: tuple[Value, int] | None = self._cache.pop(key, None)
+        if entry is None:
+            made = make()
+            entry = made, size(made) + _BYTES_AN_ENTRY
+            self._cache_bytes += entry[1]
+        self._cache[key] = entry  # the least recently used come first
+        return entry[0]
+
+    def pin(self, *arrays: NDArray[Any]) -> None:
+        """Keep arrays alive for as long as `addresses`, which may point into them."""
+        self._pinned.append(arrays)
+        self._pinned_bytes += sum(array.nbytes for array in arrays) + _BYTES_AN_ENTRY
 
     def trim(self) -> None:
-        """Start the cache afresh if it is full. Call only between queries, since it renumbers the word groups."""
-        if self._cache_bytes > CACHE_BYTES or len(self.lexicon) > _MOST_WORDS_KEPT:
+        """Make room if the cache is full. Call only between queries, since it may renumber the word groups."""
+        own = max(_LEAST_CACHE_BYTES, _CACHE_BYTES_A_PAGE * self.size)
+        room = CACHE_BYTES if self.reader.resident else min(own, CACHE_BYTES)
+        if len(self.lexicon) > _MOST_WORDS_KEPT:
             self._forget()
+        elif self._cache_bytes + self._pinned_bytes > room:
+            self._unpin()
+            for key in list(self._cache):
+                if self._cache_bytes > room * 3 // 4:
+                    self._cache_bytes -= self._cache.pop(key)[1]
 
     def factors(self, scoring: bm25.Scoring) -> Floats:
         return self.keep(scoring, lambda: bm25.field_factors(scoring, self.reader.lengths))
@@ -84,5 +102,11 @@ class Corpus:
 
     def _forget(self) -> None:
         self.lexicon = Lexicon(self.reader)
-        self._cache: dict[Hashable, Any] = {}
+        self._cache: dict[Hashable, tuple[Any, int]] = {}
         self._cache_bytes = 0
+        self._unpin()
+
+    def _unpin(self) -> None:
+        self.addresses: dict[Hashable, Integers] = {}  # the kernels' tables, which point into pinned and cached arrays
+        self._pinned: list[tuple[NDArray[Any], ...]] = []
+        self._pinned_bytes = 0

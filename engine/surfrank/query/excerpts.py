@@ -55,7 +55,7 @@ def _shortened(
     return snippet, _highlights(snippet, wanted, language)
 
 
-@lru_cache(maxsize=100_000)
+@lru_cache(maxsize=20_000)
 def _terms(chunk: bytes, language: str) -> frozenset[str]:
     stem = stemmer(language)
     return frozenset(term(form, kind, stem) for form, _, kind in tokens(chunk)[0])

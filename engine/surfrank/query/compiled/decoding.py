@@ -12,6 +12,7 @@ from surfrank_index.kernels import kernel
 from surfrank_index.postings import VALUE_BITS
 
 FIRST_SLOT, COUNTS, COUNTS_END, POSITIONS, POSITIONS_END = range(5)  # the columns of a piece's row
+_PLACE_BITS = 32  # an entry is sorted as its page, then its place among the group's entries
 _FIELD_MASK, _MANNER_MASK = (1 << FIELD_BITS) - 1, (1 << MANNER_BITS) - 1
 
 
@@ -32,7 +33,7 @@ def frequencies(
     for piece in range(len(pieces)):
         most += (pieces[piece, COUNTS_END] - pieces[piece, COUNTS]) // 2
     starts, pages, tfs = np.zeros(len(bounds), np.int64), np.empty(most, np.int64), np.empty(most)
-    totals, size = np.zeros(len(factors)), 0
+    size = 0
     for group in range(len(bounds) - 1):
         for piece in range(bounds[group], bounds[group + 1]):
             slot, at = pieces[piece, FIRST_SLOT], pieces[piece, COUNTS]
@@ -40,16 +41,21 @@ def frequencies(
                 step, at = _varint(stream, at)
                 count, at = _varint(stream, at)
                 slot += step >> FIELD_BITS
-                page = page_of_slot[slot]
+                page = np.int64(page_of_slot[slot])
                 tf = count * factors[page, step & _FIELD_MASK]
                 if page >= 0 and tf > 0:
-                    if totals[page] == 0:
-                        pages[size] = page
-                        size += 1
-                    totals[page] += tf
+                    pages[size], tfs[size] = page << _PLACE_BITS | size - starts[group], tf
+                    size += 1
         _put_in_order(pages[starts[group] : size])
-        for at in range(starts[group], size):
-            tfs[at], totals[pages[at]] = totals[pages[at]], 0
+        entries, size = size, starts[group]
+        by_field = tfs[size:entries].copy()
+        for at in range(starts[group], entries):
+            page, tf = pages[at] >> _PLACE_BITS, by_field[pages[at] & (1 << _PLACE_BITS) - 1]
+            if size > starts[group] and pages[size - 1] == page:
+                tfs[size - 1] += tf
+            else:
+                pages[size], tfs[size] = page, tf
+                size += 1
         starts[group + 1] = size
     return starts, pages[:size], tfs[:size]
 

@@ -20,35 +20,23 @@ _SHORTEST_IN_BLOCKS = 32
 _SPARSEST_IN_BLOCKS = 128  # a list with one page in this many pays for a bit a page
 
 
-class _Table:
-    """Rows by group. It lives in the corpus's cache, and is dropped along with the arrays that it points to."""
-
-    def __init__(self, columns: int) -> None:
-        self.rows = np.full((0, columns), -1, np.int64)
-
-    def take(self, groups: Integers, describe: Callable[[list[int]], Any]) -> Integers:
-        if (needed := int(groups.max(initial=-1)) + 1) > len(self.rows):
-            self.rows = np.vstack([self.rows, np.full((needed, self.rows.shape[1]), -1, np.int64)])
-        if new := list(set(groups[self.rows[groups, 0] < 0].tolist())):
-            self.rows[new] = describe(new)
-        return self.rows[groups]
-
-
 def impact_lists(corpus: Corpus, scoring: Scoring, groups: Integers) -> Integers:
     """Rows for `top_k`, each followed by the bits of the list's top impact."""
 
     def describe(new: list[int]) -> Integers:
-        starts, pages, impacts = _held(corpus, _impacts(corpus, scoring, new))
+        starts, pages, impacts = _impacts(corpus, scoring, new)
+        corpus.pin(pages, impacts)
         rows, sizes = np.zeros((len(new), 7), np.int64), np.diff(starts)
         rows[:, :3] = np.column_stack([sizes, _addresses(pages, starts), _addresses(impacts, starts)])
         rows[sizes > 0, -1] = _bits(np.maximum.reduceat(impacts, starts[:-1][sizes > 0]))
         for at in np.flatnonzero(sizes >= max(_SHORTEST_IN_BLOCKS, corpus.size / _SPARSEST_IN_BLOCKS)).tolist():
             span = slice(starts[at], starts[at + 1])
             summary = summarise(pages[span], impacts[span], count_blocks(corpus))
-            rows[at, 3:6] = list(map(address, _held(corpus, summary)))
+            corpus.pin(*summary)
+            rows[at, 3:6] = list(map(address, summary))
         return rows
 
-    return _table(corpus, scoring, 7).take(groups, describe)
+    return _rows(corpus, scoring, 7, groups, describe)
 
 
 def position_lists(corpus: Corpus, groups: Integers) -> Integers:
@@ -67,13 +55,14 @@ def position_lists(corpus: Corpus, groups: Integers) -> Integers:
             return [row(corpus.positions(group)) for group in new]
         pieces = resident.pieces([corpus.lexicon.groups[group] for group in new])
         decoded = decoding.positions(*pieces, resident.counts, resident.positions, corpus.reader.page_of_slot)
-        starts, pages, bounds, values, manners = _held(corpus, decoded)
+        starts, pages, bounds, values, manners = decoded
+        corpus.pin(*decoded)
         mark_labels(pages, bounds, values, manners, passages.firsts, passages.fields)
         sizes, shared = np.diff(starts), (np.full(len(new), address(array)) for array in (values, manners))
         idfs = np.array([positive_idf(corpus.size, size) if size else 0 for size in sizes.tolist()])
         return np.column_stack([sizes, _addresses(pages, starts), _addresses(bounds, starts), *shared, _bits(idfs)])
 
-    return _table(corpus, "positions", 6).take(groups, describe)
+    return _rows(corpus, "positions", 6, groups, describe)
 
 
 def count_blocks(corpus: Corpus) -> int:
@@ -93,12 +82,15 @@ def _impacts(corpus: Corpus, scoring: Scoring, groups: list[int]) -> tuple[Integ
     return starts, pages.astype(np.int32), saturated(scoring, np.repeat(idfs, np.diff(starts)), tfs)
 
 
-def _table(corpus: Corpus, key: Hashable, columns: int) -> _Table:
-    return corpus.cached(("table", key), lambda: _Table(columns), lambda _: 0)
-
-
-def _held(corpus: Corpus, arrays: tuple[NDArray[Any], ...]) -> tuple[NDArray[Any], ...]:
-    return corpus.cached(("held", id(arrays)), lambda: arrays, lambda _: sum(array.nbytes for array in arrays))
+def _rows(
+    corpus: Corpus, key: Hashable, columns: int, groups: Integers, describe: Callable[[list[int]], Any]
+) -> Integers:
+    table = corpus.addresses.get(key, np.empty((0, columns), np.int64))
+    if (needed := int(groups.max(initial=-1)) + 1) > len(table):
+        corpus.addresses[key] = table = np.vstack([table, np.full((needed, columns), -1, np.int64)])
+    if new := list(set(groups[table[groups, 0] < 0].tolist())):
+        table[new] = describe(new)
+    return table[groups]
 
 
 def _addresses(array: NDArray[Any], starts: Integers) -> Integers:

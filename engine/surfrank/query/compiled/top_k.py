@@ -63,7 +63,7 @@ def _worse(score: float, page: int, other_score: float, other_page: int) -> bool
 
 
 @kernel()
-def _replace_worst(scores: Array, pages: Array, size: int, score: float, page: int) -> None:
+def _replace_worst(scores: Array, pages: Array, size: int | np.int64, score: float, page: int) -> None:
     """`scores` and `pages` are a heap with the worst entry first."""
     at = 0
     while 2 * at + 1 < size:
