@@ -42,7 +42,7 @@ def test_lists_end_to_end_come_back_from_their_gaps(lists):
 
 
 SLOTS = 40
-TERMS = st.sampled_from(["a", "ab", "b", "c++", "é", "z", "图书", "\U00020000", "\uffee"])
+TERMS = st.sampled_from(["", "a", "ab", "b", "c++", "é", "z", "图书", "\U00020000", "\uffee"])
 # For each slot and position with its manner, the term that stands there and its field.
 SEGMENTS = st.dictionaries(
     st.tuples(st.integers(0, SLOTS - 1), st.integers(0, 300) | st.integers(0, 2**33)),
