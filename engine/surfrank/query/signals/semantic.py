@@ -36,7 +36,7 @@ def _cosines(ask: Ask) -> Floats:
 def _standing(cosines: Floats) -> Floats:
     """From 0 at the median page to 1 at the best. Cosines themselves have another range for each model and site."""
     median = float(np.median(np.append(cosines, 0)))  # the 0 lets a lone page stand above it
-    above = (cosines - median).clip(min=0)
+    above: Floats = (cosines - median).clip(min=0)
     return above / (float(above.max()) or 1)
 
 
