@@ -9,7 +9,7 @@ allocated outside the loops, because NumPy asks for huge pages and numba does no
 from typing import Any
 
 import numpy as np
-from llvmlite import ir  # type: ignore[import-untyped]
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic

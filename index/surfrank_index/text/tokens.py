@@ -91,7 +91,7 @@ def _add_spaced(found: list[Token], manners: list[int], text: str) -> None:
                 position += 1
         if position > start and compound:
             wholes = dict.fromkeys(_wholes(lead or "", fold(name), tail or ""))
-            found += [(whole, start, WHOLE) for whole in wholes if len(whole) <= LONGEST_TOKEN]
+            found += [(whole, start, WHOLE) for whole in wholes if 0 < len(whole) <= LONGEST_TOKEN]
 
 
 def _wholes(lead: str, name: str, tail: str) -> list[str]:
