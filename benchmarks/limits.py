@@ -90,9 +90,9 @@ def query(make: Callable[[int], str]) -> Callable[[Path, int], Job]:
 CASES: dict[str, tuple[Callable[[Path, int], Job], int, str]] = {
     "page-prose": (page(lambda size: prose(size - size // 100).replace(" aa", "<p>aa")), _PAGE_BYTES, "bytes"),
     "page-one-phrase": (page(lambda size: repeated("tea cup ", size)), _PAGE_BYTES, "bytes"),
-    "page-one-word": (page(lambda size: repeated("x", size)), _PAGE_BYTES, "bytes"),
-    "page-one-name": (page(lambda size: repeated("tea_cup.", size)), _PAGE_BYTES, "bytes"),
-    "page-chinese": (page(lambda size: repeated("北京大学图书馆", size)), _PAGE_BYTES, "bytes"),
+    "page-one-word": (page(lambda size: repeated("x", size)), Limits().unspaced, "characters"),
+    "page-one-name": (page(lambda size: repeated("tea_cup.", size)), Limits().unspaced, "characters"),
+    "page-chinese": (page(lambda size: repeated("北京大学图书馆", 3 * size)), Limits().unspaced, "characters"),
     "page-headings": (page(lambda size: repeated("<h2>tea cup</h2>and some text", size)), _PAGE_BYTES, "bytes"),
     "page-links": (
         page(lambda size: "".join(f"<a href={n}.html>tea {n}</a> " for n in range(size))),

@@ -13,7 +13,7 @@ from surfrank_crawler.compression import GZIP, decompress
 from surfrank_crawler.formats.targets import Root, path_id
 from surfrank_crawler.limits import Limits, Refused
 from surfrank_crawler.options import Options
-from surfrank_index.page import NOFOLLOW, Event, Fate, Page
+from surfrank_index.page import NOFOLLOW, Event, Fate, Page, Unchanged
 from surfrank_index.workers import ordered_map
 
 BATCH_BYTES = 4_000_000
@@ -42,9 +42,12 @@ def parse_all(found: Iterable[Found], options: Options, limits: Limits) -> Itera
 
 
 def parse_one(found: Found, options: Options, limits: Limits) -> Event:
-    if not isinstance(found, Document):
+    if isinstance(found, Fate | Unchanged):
         return found
     try:
+        if isinstance(found, Page):
+            limits.check(found)
+            return found
         body = _load(found.path, limits) if found.path else found.body
     except OSError as error:
         return unreadable(found.id, error)

@@ -1,16 +1,19 @@
 """How much one page may ask of us. Each limit has an environment variable, such as SURFRANK_MAX_BYTES."""
 
 import os
+import re
 from dataclasses import dataclass, fields
 
 from surfrank_index.errors import SurfrankError
-from surfrank_index.page import Fate
+from surfrank_index.page import Fate, Page
 
 _EXCESS = {
     "bytes": ("too large", "bytes"),
     "nesting": ("nested too deeply", "elements inside one another"),
     "links": ("too many links", "links"),
+    "unspaced": ("too large", "characters without spaces"),
 }
+_UNSPACED = re.compile(r"\S{20,}")
 
 
 class Refused(Exception):
@@ -25,6 +28,7 @@ class Limits:
     bytes: int = 64 << 20  # after decompression
     nesting: int = 1000
     links: int = 100_000
+    unspaced: int = 4_000_000  # as in Chinese, where each character makes two tokens
 
     @classmethod
     def from_environment(cls) -> "Limits":
@@ -35,6 +39,13 @@ class Limits:
                     raise SurfrankError(f"{_variable(field.name)} is {value!r}: give a whole number, 1 or more.")
                 chosen[field.name] = int(value)
         return cls(**chosen)
+
+    def check(self, page: Page) -> None:
+        """Refuse a page that would cost too much to index."""
+        if len(page.links.targets) > self.links:
+            raise self.refusal("links")
+        if len(page.text) > self.unspaced and len(page.text) - len(_UNSPACED.sub("", page.text)) > self.unspaced:
+            raise self.refusal("unspaced")
 
     def refusal(self, name: str) -> Refused:
         reason, unit = _EXCESS[name]

@@ -54,8 +54,7 @@ def parse(
         if len(body) > limits.bytes:
             raise limits.refusal("bytes")
         page = _read(kind, body, content_type, Address(id, url, root or root_of(id, url), version), options, limits)
-        if len(page.links.targets) > limits.links:
-            raise limits.refusal("links")
+        limits.check(page)
     except Refused as refusal:
         return refusal.fate(id)
     if not (page.title or page.text or page.links.targets or page.redirect or page.scripted):

@@ -28,7 +28,7 @@ def read(path: Path, limits: Limits) -> Iterator[Page | Fate]:
             if len(line) > limits.bytes:
                 raise limits.refusal("bytes")
             if line.strip():
-                yield _page(_object(line), limits)
+                yield _page(_object(line))
         except Refused as refusal:
             yield refusal.fate(place(path, f"line {number}"))
 
@@ -45,7 +45,7 @@ def _object(line: str) -> dict[str, Any]:
     return record
 
 
-def _page(record: dict[str, Any], limits: Limits) -> Page:
+def _page(record: dict[str, Any]) -> Page:
     id = one_line(_field(record, *_IDS))
     if not id:
         raise Refused(DAMAGED, 'it has no "id"')
@@ -53,15 +53,12 @@ def _page(record: dict[str, Any], limits: Limits) -> Page:
         raise Refused(DAMAGED, 'it has no "text" or "title"')
     metadata = record["metadata"] if isinstance(record.get("metadata"), dict) else {}
     url = _url(one_line(_field(record, "url") or _field(metadata, "url")) or (id if "://" in id else ""))
-    links = _links(record.get("links") or [], {id, url})
-    if len(links.targets) > limits.links:
-        raise limits.refusal("links")
     return Page(
         id=id,
         url=url,
         title=title_line(_field(record, "title")),
         text=lines(_field(record, *_TEXTS)),
-        links=links,
+        links=_links(record.get("links") or [], {id, url}),
         language=primary_language(_field(record, "language", "lang")),
         type="record",
     )

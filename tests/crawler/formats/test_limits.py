@@ -21,6 +21,7 @@ COSTLY = {
     "formatting": ("<div>" + "".join(f"<p><b id={i}>x</p>" for i in range(N)), "nested too deeply"),
     "reopened": ("<div><p>" + "".join(f"<b id={i}>" for i in range(500)) + "<p>x" * N, "too complex"),
     "attributes": ("<div " + " ".join(f"a{i}" for i in range(N)) + ">", "too complex"),
+    "unspaced": ("<meta charset=utf-8><p>" + "北京大学" * 1_000_001, "too large"),
     "links": ("".join(f"<a href=p{i}>x</a>" for i in range(N + 1)), "too many links"),
 }
 
