@@ -56,7 +56,9 @@ class Block:
 
     def inner(self) -> "csr_array[np.float64]":
         """The links that stay within the block."""
-        inner: csr_array[np.float64] = self.links[:, self.cuts[self.number] : self.cuts[self.number + 1]].astype(np.float64)
+        inner: csr_array[np.float64] = self.links[:, self.cuts[self.number] : self.cuts[self.number + 1]].astype(
+            np.float64
+        )
         return inner
 
 

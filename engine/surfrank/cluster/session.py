@@ -1,8 +1,10 @@
 """A Spark context for one job, and Spark's failures as one line."""
 
+import logging
 import os
 import re
 import shutil
+import signal
 import sys
 import tempfile
 import warnings
@@ -48,6 +50,7 @@ def spark_context(master: str, work: Path) -> Iterator["SparkContext"]:
     from pyspark import SparkContext
 
     running = SparkContext._active_spark_context
+    logging.root.addFilter(_is_not_py4j)
     try:
         context = running or _start(master)
         checkpoints = context.getCheckpointDir()
@@ -65,6 +68,8 @@ def spark_context(master: str, work: Path) -> Iterator["SparkContext"]:
                 context.setCheckpointDir(checkpoints)
     except Py4JError as error:
         raise SurfrankError(_explanation(error, master)) from error
+    finally:
+        logging.root.removeFilter(_is_not_py4j)
 
 
 def _start(master: str) -> "SparkContext":
@@ -78,7 +83,10 @@ def _start(master: str) -> "SparkContext":
     is_local = str(settings.get("spark.master", "")).startswith("local")
     for name, value in (_DEFAULTS | limits | (_LOCAL_DEFAULTS if is_local else {})).items():
         settings.setIfMissing(name, value)
+    on_interrupt = signal.getsignal(signal.SIGINT)
     context = SparkContext(conf=settings, gateway=gateway)
+    if on_interrupt is not None and signal.getsignal(signal.SIGINT) is not on_interrupt:
+        signal.signal(signal.SIGINT, on_interrupt)  # PySpark's handler fails amid a call, and outlives the context
     if is_local and "PYSPARK_PYTHON" not in os.environ:
         context.pythonExec = sys.executable  # python3 on PATH may lie outside the environment that has surfrank
     return context
@@ -101,10 +109,14 @@ def _gateway() -> Any:
             return launch_gateway(popen_kwargs={"stdout": log, "stderr": log})  # type: ignore[no-untyped-call]
         except PySparkRuntimeError as error:
             log.seek(0)
-            last = [line for line in log.read().decode(errors="replace").splitlines() if line[:1].strip()][-1:]
-            raise SurfrankError(
-                f"Spark didn't start: {(last or ['Java stopped'])[0][:200].rstrip('.')}. It needs Java 17 or later."
-            ) from error
+            said = re.search(r".*(?:Error|Exception).*", log.read().decode(errors="replace"))
+            cause = said[0].strip()[:200].rstrip(".") if said else "Java stopped"
+            raise SurfrankError(f"Spark didn't start: {cause}. It needs Java 17 or later.") from error
+
+
+def _is_not_py4j(record: logging.LogRecord) -> bool:
+    """Py4J logs a traceback to the root logger for what it then raises, even for Ctrl-C."""
+    return Path(record.pathname).parent.name != "py4j"
 
 
 def _explanation(error: Exception, master: str) -> str:
