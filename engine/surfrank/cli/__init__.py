@@ -65,6 +65,7 @@ class LazyGroup(click.Group):
             ctx.exit(0)
         except KeyboardInterrupt:
             say("interrupted")
+            _stop_workers()
             ctx.exit(130)
         except Exception as error:
             if ctx.meta.get("debug"):
@@ -78,6 +79,14 @@ def _hurry() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+
+
+def _stop_workers() -> None:
+    """Python would wait for their tasks before it exits, and compiling a kernel can take many seconds."""
+    import multiprocessing
+
+    for worker in multiprocessing.active_children():
+        worker.terminate()
 
 
 def _drop_unwritable_output() -> None:

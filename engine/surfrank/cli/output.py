@@ -20,7 +20,7 @@ def printable(text: str) -> str:
 
 def say(message: str) -> None:
     """One line on stderr."""
-    click.echo(printable(message), err=True)
+    click.echo(printable(message), sys.stderr)  # with err=True, click would write past a live progress line
 
 
 def note_near_miss(word: str, names: Iterable[str], *, kind: str) -> None:

@@ -36,8 +36,8 @@ class _QueryCommand(click.Command):
         try:
             return super().parse_args(ctx, [*ours, "--", *words, *left[::-1]])
         except click.BadParameter as error:
-            error.message += " To search for an option's name, put -- before the query."
-            raise
+            message = f"{error.message} To search for an option's name, put -- before the query."
+            raise click.BadParameter(message, ctx, error.param) from None
 
 
 @click.command("search", cls=_QueryCommand)
