@@ -27,7 +27,7 @@ def footprint(command: list[str]) -> Footprint:
         with suppress(psutil.Error):
             peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
         with suppress(psutil.TimeoutExpired):
-            if code := process.wait(0.1):
+            if code := process.wait(0.25):
                 raise subprocess.CalledProcessError(code, command)
             return Footprint(time.perf_counter() - started, peak / 1e9)
 

@@ -2,14 +2,17 @@
 
 import gc
 import os
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
 from surfrank_crawler import formats
 from surfrank_crawler.compression import GZIP, decompress
+from surfrank_crawler.formats.html.scan import expect_much
 from surfrank_crawler.formats.targets import Root, path_id
 from surfrank_crawler.limits import Limits, Refused
 from surfrank_crawler.options import Options
@@ -18,6 +21,7 @@ from surfrank_index.workers import ordered_map
 
 BATCH_BYTES = 4_000_000
 BATCH_ITEMS = 50_000
+_MANY_BATCHES, _MUCH_MARKUP = 20, 75_000_000
 DAMAGED = "damaged record"
 
 
@@ -37,7 +41,11 @@ Found = Document | Event
 
 
 def parse_all(found: Iterable[Found], options: Options, limits: Limits) -> Iterator[Event]:
-    for events in ordered_map(partial(_parse_batch, options=options, limits=limits), _batches(found)):
+    batches = _batches(found)
+    ahead = deque(islice(batches, _MANY_BATCHES))
+    much = sum(item.size for batch in ahead for item in batch if isinstance(item, Document)) > _MUCH_MARKUP
+    work = partial(_parse_batch, options=options, limits=limits, much=much)
+    for events in ordered_map(work, chain((ahead.popleft() for _ in range(len(ahead))), batches)):
         yield from events
 
 
@@ -83,7 +91,9 @@ def _load(path: str, limits: Limits) -> bytes:
     return decompress(body, "gzip", limits) if body.startswith(GZIP) else body
 
 
-def _parse_batch(batch: list[Found], options: Options, limits: Limits) -> list[Event]:
+def _parse_batch(batch: list[Found], options: Options, limits: Limits, much: bool) -> list[Event]:
+    if much:
+        expect_much()
     # Parsing makes millions of small objects and no cycles, so the collector would only walk them over and over.
     was_collecting = gc.isenabled()
     gc.disable()

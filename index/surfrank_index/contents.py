@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from surfrank_index.packing import compress, decompress
-from surfrank_index.page import Page, Section
+from surfrank_index.page import Page, Section, as_sections
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,4 +32,4 @@ def pack_content(page: Page) -> bytes:
 def unpack_content(packed: bytes) -> Content:
     structure, _, text = decompress(packed).decode().partition("\n")
     sections, names, link_offsets = json.loads(structure)
-    return Content(text, list(map(Section._make, sections)), names, link_offsets)
+    return Content(text, as_sections(sections), names, link_offsets)

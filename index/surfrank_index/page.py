@@ -1,7 +1,9 @@
 """What every source yields, whether it reads the web, a folder, an archive or a record file."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from itertools import repeat
+from typing import Any, NamedTuple
 
 NOFOLLOW = 1
 IN_MENU = 2
@@ -16,6 +18,11 @@ class Section(NamedTuple):
 
 
 TERM_LEVEL = 7
+
+
+def as_sections(rows: Iterable[Iterable[Any]]) -> list[Section]:
+    """Several times as fast as calling the class, which counts where a page has hundreds."""
+    return list(map(tuple.__new__, repeat(Section), rows))
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +53,17 @@ class Page:
     noindex: bool = False  # likewise kept, so that a recrawl can follow its links without downloading it
     scripted: bool = False  # it has scripts and next to no text, so it probably needs a browser
     version: str = ""  # the source's own mark of change, such as an ETag, which only that source reads
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pages come from worker processes by the thousand, and pickle is slow with named tuples and dataclasses."""
+        values = {name: getattr(self, name) for name in self.__slots__}
+        links = self.links.targets, self.links.texts, self.links.offsets, self.links.flags
+        return _unpickled, (values | {"sections": list(map(tuple, self.sections)), "links": links},)
+
+
+def _unpickled(values: dict[str, Any]) -> Page:
+    values.update(sections=as_sections(values["sections"]), links=Links(*values["links"]))
+    return Page(**values)
 
 
 class Unchanged(NamedTuple):

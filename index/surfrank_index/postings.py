@@ -73,7 +73,13 @@ def encode(terms: list[str], term_of: Integers, slots: Integers, fields: Integer
     pairs[:, 0] = gaps((keys & 0xFFFFFFFF) >> FIELD_BITS, first_entries) << FIELD_BITS | keys & 7
     count_stream, ends = pack_varints(pairs.reshape(-1))
     count_bounds = np.append(0, ends[2 * np.append(first_entries[1:], len(keys)) - 1])
+    return rows(terms, count_stream, count_bounds, position_stream, position_bounds)
 
+
+def rows(
+    terms: list[str], count_stream: bytes, count_bounds: Integers, position_stream: bytes, position_bounds: Integers
+) -> list[Row]:
+    """Cut a segment's two streams into rows. Term t's part of each lies from `bounds[t]` to `bounds[t + 1]`."""
     sizes = np.column_stack([np.diff(count_bounds), np.diff(position_bounds)]).astype("<u4")
     # A term that reaches across a row's edge starts the next row, so no small term lies behind a large one.
     cuts = [*run_starts((count_bounds + position_bounds)[1:] // _ROW_BYTES).tolist(), len(terms)]

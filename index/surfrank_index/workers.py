@@ -23,6 +23,13 @@ if TYPE_CHECKING:
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 IDLE_SECONDS = 20
+_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9",  # analysis needs far more memory than a worker starts with, and it is no leak
+    # glibc otherwise gives each large array's pages back at once, and the next one faults them in again.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
+}
 
 
 def cores() -> int:
@@ -40,8 +47,7 @@ def pool() -> Executor:
         timeout=IDLE_SECONDS,
         initializer=_follow_parent,
         initargs=(os.getpid(), kernels.line_to_parent()),
-        # Analysis needs far more memory than a worker starts with, which loky would take for a leak.
-        env={"OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9"},
+        env=_ENVIRONMENT,
     )
     return cast(Executor, executor)
 

@@ -2,21 +2,22 @@
 
 import posixpath
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import NamedTuple
 from urllib.parse import unquote
 
 import numpy as np
 
 from surfrank_index import postings
+from surfrank_index.build import inversion
+from surfrank_index.build.inversion import END, NEWLINE, ChunkTable, Layout
 from surfrank_index.contents import unpack_content
 from surfrank_index.fields import (
     BODY,
-    FIELDS,
     HEADING,
     JOINED,
-    LEADS,
     LINK,
     MANNER_BITS,
     NAME,
@@ -27,13 +28,12 @@ from surfrank_index.fields import (
 )
 from surfrank_index.packing import Integers
 from surfrank_index.page import TERM_LEVEL
-from surfrank_index.runs import offsets, ranges
+from surfrank_index.runs import offsets
 from surfrank_index.template import without_template
 from surfrank_index.text.stemming import stemmer
-from surfrank_index.text.tokens import CHARACTER, PART, chunks, term, tokens_and_manners
+from surfrank_index.text.tokens import CHARACTER, PART, term, tokens_and_manners
 
-_END, _NEWLINE = 0, 1  # the numbers of the chunks that end a unit of text and a line
-_POSITION_BITS = 36
+_TEXT_AT_ONCE = 2_000_000  # characters: enough that most chunks repeat, and few enough to stay in the processor's cache
 
 
 class Analysable(NamedTuple):
@@ -74,7 +74,7 @@ class _Chunks(dict[bytes, int]):
     """Numbers one language's chunks, and analyses each when first met."""
 
     def __init__(self, analysed: _Analysed, language: str) -> None:
-        super().__init__({b"\0": _END, b"\0\0": _NEWLINE})
+        super().__init__({b"\0": END, b"\0\0": NEWLINE})
         self.analysed, self.stem = analysed, stemmer(language)
         self.known: dict[tuple[str, int], tuple[int, int]] = {}
 
@@ -92,74 +92,65 @@ class _Chunks(dict[bytes, int]):
         return number
 
 
-def analyse(task: tuple[list[Analysable], frozenset[str]]) -> Segment:
+def analyse(task: tuple[list[Analysable], frozenset[str]], *, compiled: bool) -> Segment:
+    number_chunks, invert = inversion.number_chunks, inversion.invert
+    if compiled:
+        from surfrank_index.build.inversion_compiled import invert, number_chunks
+
     pages, template = task
     analysed = _Analysed()
-    stream, unit_kinds, unit_counts = _read(pages, template, analysed)
-    token_table = np.frombuffer(analysed.tokens, np.int64).reshape(-1, 3)
-    chunk_sizes = np.array(analysed.sizes, np.int32)
-
-    # Lay the units out in passages. Each gets at least one position to spare, which keeps phrases within it.
-    ends = np.flatnonzero(stream == _END)
-    running = offsets(np.array(analysed.widths, np.int32)[stream])
-    unit_bounds = running[np.append(0, ends)]
-    unit_lengths = np.diff(unit_bounds)
-    spans = (unit_lengths >> PASSAGE_BITS) + 1
-    first_passages = offsets(spans)
-    shifts = (first_passages[:-1] << PASSAGE_BITS) - unit_bounds[:-1]
-    chunk_positions = running[:-1] + np.repeat(shifts, np.diff(ends, prepend=-1))
-    passage_fields = np.repeat(unit_kinds & ~OPENS_SECTION, spans)
-    passage_kinds = passage_fields.copy()
-    passage_kinds[first_passages[:-1]] = unit_kinds
-    passage_lengths = np.full(len(passage_kinds), 1 << PASSAGE_BITS, np.int8)
-    passage_lengths[first_passages[1:] - 1] = unit_lengths & (1 << PASSAGE_BITS) - 1
-    page_passages = first_passages[offsets(unit_counts)]
-
-    # One sort puts every occurrence in order of term, then page, then position.
+    stream, unit_kinds, unit_counts = _read(pages, template, analysed, number_chunks)
+    token_terms, token_forms, token_places = np.frombuffer(analysed.tokens, np.int64).reshape(-1, 3).T
     terms = sorted(analysed.terms)
     ranks = np.empty(len(terms), np.int64)
-    ranks[[analysed.terms[name] for name in terms]] = np.arange(len(terms))
-    token_keys = ranks[token_table[:, 0]] << _POSITION_BITS | token_table[:, 2]
-    sizes = chunk_sizes[stream]
-    keys = token_keys[ranges(offsets(chunk_sizes)[stream], sizes)]
-    chunk_positions <<= MANNER_BITS
-    chunk_positions += LEADS * (np.roll(stream, 1) <= _NEWLINE)
-    keys += np.repeat(chunk_positions, sizes)
-    del running, chunk_positions
-    keys.sort()
+    ranks[list(map(analysed.terms.__getitem__, terms))] = np.arange(len(terms))
+    widths, sizes = np.array(analysed.widths, np.int32), np.array(analysed.sizes, np.int32)
+    table = ChunkTable(widths, offsets(sizes), ranks[token_terms], token_places.copy())
 
-    term_of = (keys >> _POSITION_BITS).astype(np.int32)
-    keys &= (1 << _POSITION_BITS) - 1
-    passages = keys >> PASSAGE_BITS + MANNER_BITS
-    slots = np.repeat(np.arange(len(pages), dtype=np.int32), np.diff(page_passages))[passages]
-    fields = passage_fields[passages]
-    del passages
-    keys -= (page_passages << PASSAGE_BITS + MANNER_BITS)[slots]
-    lengths = np.bincount(slots * len(FIELDS) + fields, minlength=len(pages) * len(FIELDS))
-    uses = np.repeat(np.bincount(stream, minlength=len(chunk_sizes)), chunk_sizes)
-    form_counts = np.bincount(token_table[:, 1], uses, len(analysed.forms)).astype(np.int64).tolist()
+    # Lay the units out in passages. Each gets at least one position to spare, which keeps phrases within it.
+    unit_starts = np.append(0, np.flatnonzero(stream == END)[:-1] + 1)
+    unit_lengths = np.add.reduceat(widths[stream], unit_starts, dtype=np.int32)
+    spans = (unit_lengths >> PASSAGE_BITS) + 1
+    unit_passages = offsets(spans)
+    fields = np.repeat(unit_kinds & ~OPENS_SECTION, spans)
+    passage_kinds = fields.copy()
+    passage_kinds[unit_passages[:-1]] = unit_kinds
+    passage_lengths = np.full(len(passage_kinds), 1 << PASSAGE_BITS, np.int8)
+    passage_lengths[unit_passages[1:] - 1] = unit_lengths & (1 << PASSAGE_BITS) - 1
+    page_passages = unit_passages[offsets(unit_counts)]
+    slots = np.repeat(np.arange(len(pages), dtype=np.int32), np.diff(page_passages))
+
+    rows, lengths = invert(stream, table, Layout(unit_passages, page_passages, slots, fields), terms)
+    uses = np.repeat(np.bincount(stream, minlength=len(sizes)), sizes)
+    form_counts = np.bincount(token_forms, uses, len(analysed.forms)).astype(np.int64).tolist()
+    words = dict(zip(analysed.forms, form_counts, strict=True))
+    words.pop("", None)
     return Segment(
-        postings.encode(terms, term_of, slots, fields, keys),
-        lengths.astype(np.int32),
-        np.diff(page_passages).astype(np.int32),
-        passage_kinds,
-        passage_lengths,
-        {form: count for form, count in zip(analysed.forms, form_counts, strict=True) if form},
+        rows, lengths.astype(np.int32), np.diff(page_passages).astype(np.int32), passage_kinds, passage_lengths, words
     )
 
 
 def _read(
-    pages: list[Analysable], template: frozenset[str], analysed: _Analysed
+    pages: list[Analysable],
+    template: frozenset[str],
+    analysed: _Analysed,
+    number_chunks: Callable[[str], tuple[Integers, list[bytes]]],
 ) -> tuple[Integers, Integers, Integers]:
     """The pages as a stream of chunk numbers, with the kind of each unit and the number of units in each page."""
     languages = {language: _Chunks(analysed, language) for language in {page.language for page in pages}}
     streams, kinds, counts = [], bytearray(), []
-    for page in pages:
-        page_kinds, texts = zip(*units(page, template), strict=True)
-        found = chunks(" \0 ".join([*texts, ""]).replace("\n", " \0\0 "))
-        streams.append(np.fromiter(map(languages[page.language].__getitem__, found), np.int32, len(found)))
+    texts: list[str] = []
+    size = 0
+    for page, following in zip_longest(pages, pages[1:]):
+        page_kinds, page_texts = zip(*units(page, template), strict=True)
         kinds.extend(page_kinds)
         counts.append(len(page_kinds))
+        texts += page_texts
+        size += sum(map(len, page_texts))
+        if not following or following.language != page.language or size > _TEXT_AT_ONCE:
+            numbers, distinct = number_chunks(" \0 ".join([*texts, ""]).replace("\n", " \0\0 "))
+            streams.append(np.fromiter(map(languages[page.language].__getitem__, distinct), np.int32)[numbers])
+            texts, size = [], 0
     return np.concatenate(streams), np.frombuffer(kinds, np.int8), np.array(counts)
 
 

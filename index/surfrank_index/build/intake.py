@@ -83,13 +83,11 @@ class Intake:
 
     def _write(self, page: Page) -> None:
         sql, content = self.store.sql, pack_content(page)
-        triples = zip(
-            map(self.addresses.__getitem__, page.links.targets),
-            map(self.texts.__getitem__, page.links.texts),
-            page.links.flags,
-            strict=True,
-        )
-        links = f"[{','.join(map('[%d,%d,%d]'.__mod__, triples))}]"
+        triples = page.links.flags * 3
+        triples[::3] = map(self.addresses.__getitem__, page.links.targets)
+        triples[1::3] = map(self.texts.__getitem__, page.links.texts)
+        triples[2::3] = page.links.flags
+        links = f"[{('[%d,%d,%d],' * len(page.links.flags))[:-1] % tuple(triples)}]"
         facts = (page.id, page.url, page.title, page.language, page.type, page.canonical, page.redirect)
         page_hash = hash_of(repr((facts, page.noindex, links)).encode() + content)
         key, stored_hash = sql.execute("SELECT key, page_hash FROM documents WHERE id = ?", (page.id,)).fetchone() or (

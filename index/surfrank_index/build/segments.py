@@ -7,6 +7,7 @@ scores exactly as a fresh one does.
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from surfrank_index.build.analysis import Analysable, Segment, analyse
 from surfrank_index.build.identities import Document
 from surfrank_index.build.intake import hash_of
 from surfrank_index.build.linking import IncomingTexts
+from surfrank_index.kernels import use_compiled
 from surfrank_index.packing import Integers
 from surfrank_index.runs import offsets, run_starts
 from surfrank_index.store import Store
@@ -21,8 +23,9 @@ from surfrank_index.workers import ordered_map
 
 # Sizes are in characters. A worker needs about 20 bytes for each, and a cold term costs one read for each segment.
 SMALL_SEGMENT = 1_000_000
-_USUAL_SEGMENT = 10_000_000
+_USUAL_SEGMENT = 20_000_000
 _LARGEST_SEGMENT = 36_000_000
+_COMPILED_FROM = 30_000_000
 _PAGE_OVERHEAD = 100
 _LINK_TEXT_SIZE = 20
 _DENSE_BYTES_A_CHARACTER, _DENSE_COST = 0.8, 10
@@ -51,8 +54,9 @@ def write_postings(
         for batch in batches:
             yield [_analysable(store, pages[number], incoming.of(number), language) for number in batch], template
 
+    work = partial(analyse, compiled=use_compiled(sizes[waiting == 1].sum() >= _COMPILED_FROM))
     done, first_key = 0, max(stored, default=0) + 1
-    for key, (batch, segment) in enumerate(zip(batches, ordered_map(analyse, tasks()), strict=True), first_key):
+    for key, (batch, segment) in enumerate(zip(batches, ordered_map(work, tasks()), strict=True), first_key):
         _write_segment(store, key, segment, signatures[batch])
         segments[key] = batch
         words.update(segment.words)

@@ -37,7 +37,12 @@ _MOST_PARTS = 8  # more than this is a hash or a key, not a name
 
 
 def chunks(text: str) -> list[bytes]:
-    return text.encode("utf-8", "replace").translate(_TO_SPACES).split()
+    return spaced(text).split()
+
+
+def spaced(text: str) -> bytes:
+    """The text with nothing but spaces between its chunks."""
+    return text.encode("utf-8", "replace").translate(_TO_SPACES)
 
 
 def tokens(chunk: bytes) -> tuple[list[Token], int]:

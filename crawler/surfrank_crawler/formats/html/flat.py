@@ -19,7 +19,7 @@ _TOKEN = re.compile(
 
 
 class Flat(NamedTuple):
-    tags: list[Tag]
+    tags: Sequence[Tag]
     shape: str  # the tags' codes
     notable: list[int]  # where the notable tags are
     text: str  # all of it: a block a line, with single spaces

@@ -1,12 +1,14 @@
 """`flat.flatten` in two numba loops. Python sees only a page's distinct tags and entities, not each occurrence."""
 
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from surfrank_crawler.formats.html.flat import Flat
-from surfrank_crawler.formats.html.tags import RAW_TEXT, TAGS
+from surfrank_crawler.formats.html.tags import RAW_TEXT, TAGS, Tag
 from surfrank_crawler.formats.text import INVISIBLE, LINE, SPACE, unescape
 from surfrank_index.kernels import kernel
 
@@ -45,7 +47,7 @@ def flatten(markup: str) -> Flat:
     traits = np.frombuffer("".join([tag.traits for tag in tags]).encode("latin-1"), np.uint8).reshape(-1, 3)
     text, at, numbers, shape, notable = _lay_out(letters, tokens, traits, _letters(meanings), _CLASSES)
     return Flat(
-        np.fromiter(tags, object, len(tags))[numbers].tolist(),
+        cast(Sequence[Tag], np.fromiter(tags, object, len(tags))[numbers]),
         str(shape.data, "latin-1"),
         notable.tolist(),
         str(text.data, "utf-32-le"),

@@ -7,6 +7,8 @@ other page goes through lexbor first, which repairs it as a browser would.
 from array import array
 from itertools import accumulate
 
+import numpy as np
+
 from surfrank_crawler.formats.html.cost import check_cost
 from surfrank_crawler.formats.html.flat import Flat, flatten, tag_sources
 from surfrank_crawler.formats.html.tags import (
@@ -57,7 +59,8 @@ class Scan:
     def is_closed(self) -> bool:
         """Whether every element that extraction needs the end of has an end tag."""
         codes = _STRUCTURE.union(tag.code for _, tag in self.roles) - {LEAF, RULE}
-        return all(self.shape.count(code) == self.shape.count(closer(code)) for code in codes if code in self.shape)
+        counts = np.bincount(np.frombuffer(self.shape.encode("latin-1"), np.uint8), minlength=256).tolist()
+        return all(counts[code] in (0, counts[code + 128]) for code in map(ord, codes))
 
 
 def scan(markup: str, options: Options, limits: Limits) -> Scan:
@@ -69,6 +72,12 @@ def scan(markup: str, options: Options, limits: Limits) -> Scan:
     if len(steps) > limits.nesting and max(accumulate(array("b", steps))) >= limits.nesting:
         raise limits.refusal("nesting")
     return page
+
+
+def expect_much() -> None:
+    """Say that this process will scan enough for numba to pay, so that it needn't wait to find out."""
+    global _scanned
+    _scanned += COMPILED_AFTER
 
 
 def _flatten(markup: str) -> Flat:
