@@ -1,6 +1,5 @@
 """Documents that a source has found but not yet parsed, and their parsing on all cores."""
 
-import gc
 import os
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -94,14 +93,7 @@ def _load(path: str, limits: Limits) -> bytes:
 def _parse_batch(batch: list[Found], options: Options, limits: Limits, much: bool) -> list[Event]:
     if much:
         expect_much()
-    # Parsing makes millions of small objects and no cycles, so the collector would only walk them over and over.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        return [parse_one(found, options, limits) for found in batch]
-    finally:
-        if was_collecting:
-            gc.enable()
+    return [parse_one(found, options, limits) for found in batch]
 
 
 def _batches(found: Iterable[Found]) -> Iterator[list[Found]]:

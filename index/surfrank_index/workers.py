@@ -4,6 +4,8 @@ They come from loky, which starts fresh interpreters without importing the calle
 every platform, from a notebook, and from a script with no `__main__` guard.
 """
 
+import atexit
+import gc
 import os
 import signal
 import threading
@@ -79,6 +81,8 @@ def _follow_parent(parent: int, line: "Connection") -> None:
     """Leave Ctrl-C to the parent, and exit if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     kernels.announce_through(line)
+    gc.set_threshold(1_000_000)  # tasks make millions of small objects and few cycles
+    atexit.register(gc.freeze)
 
     def watch() -> None:
         while os.getppid() == parent:

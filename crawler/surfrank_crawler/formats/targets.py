@@ -46,13 +46,13 @@ class Targets(dict[str, str]):
 
     def __init__(self, base: str, root: Root | None) -> None:
         self._base, self._root = base, root
-        self._shared = _targets_in(base.partition("?")[0].rpartition("/")[0] + "/", root)
-        if len(self._shared) > 20_000:
-            self._shared.clear()
+        self.in_folder = _targets_in(base.partition("?")[0].rpartition("/")[0] + "/", root)
+        if len(self.in_folder) > 20_000:
+            self.in_folder.clear()
 
     def __missing__(self, href: str) -> str:
         if href.lstrip(_BLANK)[:1] not in ("", "?"):
-            target = self._shared[href]
+            target = self.in_folder[href]
         else:  # these depend on the page's own name
             target = _spell(_absolute(href, self._base, self._root), self._root)
         self[href] = target

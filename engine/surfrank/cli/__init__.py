@@ -26,7 +26,7 @@ class LazyGroup(click.Group):
         for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
             if getattr(sys, name) is None:  # closed by whoever started us
                 setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
-        if sys.argv[1:2] == ["search"]:
+        if sys.argv[1:2] in (["search"], ["index"]):
             _hurry()
         try:
             return super().__call__(*args, **options)
@@ -75,7 +75,7 @@ class LazyGroup(click.Group):
 
 
 def _hurry() -> None:
-    """A search is mostly imports. They leave little garbage to look for, and BLAS's threads would never be used."""
+    """Searches and builds leave little garbage to look for, and BLAS's threads would never be used."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

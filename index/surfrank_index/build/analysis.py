@@ -62,12 +62,38 @@ class _Numbers(dict[str, int]):
 
 
 class _Analysed:
-    """The tokens of every distinct chunk met so far, as columns."""
+    """What is known of the distinct chunks met so far, as columns. A *sort* of token is a form and a kind."""
 
     def __init__(self) -> None:
         self.terms, self.forms = _Numbers(), _Numbers()
-        self.widths, self.sizes = [0, 0], [0, 0]
-        self.tokens = array("q")  # term, form, and position with manner, for each token of each chunk
+        self.sorts = array("q")  # the term, the form and any manner of its own, for each
+        self.widths, self.sizes = [0, 0], [0, 0]  # of each chunk
+        self.token_sorts, self.token_positions = array("i"), array("i")
+        self.manners = bytearray()  # at each position of each chunk
+
+    def table(self, terms: list[str]) -> tuple[ChunkTable, Integers]:
+        """Also each token's form. `terms` are sorted."""
+        ranks = np.empty(len(terms), np.int64)
+        ranks[list(map(self.terms.__getitem__, terms))] = np.arange(len(terms))
+        widths, sizes = np.array(self.widths, np.int32), np.array(self.sizes, np.int32)
+        term_of, form_of, manners = (
+            np.array(self.sorts, np.int64).reshape(-1, 3)[np.array(self.token_sorts, np.int32)].T
+        )
+        positions = np.array(self.token_positions, np.int64)
+        manners |= np.frombuffer(self.manners, np.int8)[np.repeat(offsets(widths)[:-1], sizes) + positions]
+        return ChunkTable(widths, offsets(sizes), ranks[term_of], positions << MANNER_BITS | manners), form_of
+
+
+class _Sorts(dict[tuple[str, int], int]):
+    def __init__(self, analysed: _Analysed, language: str) -> None:
+        self.analysed, self.stem = analysed, stemmer(language)
+
+    def __missing__(self, sort: tuple[str, int]) -> int:
+        (form, kind), analysed = sort, self.analysed
+        self[sort] = number = len(analysed.sorts) // 3
+        spelling = analysed.forms["" if kind == CHARACTER else form]
+        analysed.sorts.extend((analysed.terms[term(form, kind, self.stem)], spelling, JOINED * (kind == PART)))
+        return number
 
 
 class _Chunks(dict[bytes, int]):
@@ -75,18 +101,16 @@ class _Chunks(dict[bytes, int]):
 
     def __init__(self, analysed: _Analysed, language: str) -> None:
         super().__init__({b"\0": END, b"\0\0": NEWLINE})
-        self.analysed, self.stem = analysed, stemmer(language)
-        self.known: dict[tuple[str, int], tuple[int, int]] = {}
+        self.analysed, self.sorts = analysed, _Sorts(analysed, language)
 
     def __missing__(self, chunk: bytes) -> int:
-        analysed, known = self.analysed, self.known
+        analysed, sorts = self.analysed, self.sorts
         found, manners = tokens_and_manners(chunk)
         for form, position, kind in found:
-            if (numbers := known.get((form, kind))) is None:
-                numbers = analysed.terms[term(form, kind, self.stem)], analysed.forms["" if kind == CHARACTER else form]
-                known[form, kind] = numbers
-            analysed.tokens.extend((*numbers, position << MANNER_BITS | manners[position] | JOINED * (kind == PART)))
+            analysed.token_sorts.append(sorts[form, kind])
+            analysed.token_positions.append(position)
         self[chunk] = number = len(analysed.widths)
+        analysed.manners.extend(manners)
         analysed.widths.append(len(manners))
         analysed.sizes.append(len(found))
         return number
@@ -100,16 +124,12 @@ def analyse(task: tuple[list[Analysable], frozenset[str]], *, compiled: bool) ->
     pages, template = task
     analysed = _Analysed()
     stream, unit_kinds, unit_counts = _read(pages, template, analysed, number_chunks)
-    token_terms, token_forms, token_places = np.frombuffer(analysed.tokens, np.int64).reshape(-1, 3).T
     terms = sorted(analysed.terms)
-    ranks = np.empty(len(terms), np.int64)
-    ranks[list(map(analysed.terms.__getitem__, terms))] = np.arange(len(terms))
-    widths, sizes = np.array(analysed.widths, np.int32), np.array(analysed.sizes, np.int32)
-    table = ChunkTable(widths, offsets(sizes), ranks[token_terms], token_places.copy())
+    table, token_forms = analysed.table(terms)
 
     # Lay the units out in passages. Each gets at least one position to spare, which keeps phrases within it.
     unit_starts = np.append(0, np.flatnonzero(stream == END)[:-1] + 1)
-    unit_lengths = np.add.reduceat(widths[stream], unit_starts, dtype=np.int32)
+    unit_lengths = np.add.reduceat(table.widths[stream], unit_starts, dtype=np.int32)
     spans = (unit_lengths >> PASSAGE_BITS) + 1
     unit_passages = offsets(spans)
     fields = np.repeat(unit_kinds & ~OPENS_SECTION, spans)
@@ -121,7 +141,7 @@ def analyse(task: tuple[list[Analysable], frozenset[str]], *, compiled: bool) ->
     slots = np.repeat(np.arange(len(pages), dtype=np.int32), np.diff(page_passages))
 
     rows, lengths = invert(stream, table, Layout(unit_passages, page_passages, slots, fields), terms)
-    uses = np.repeat(np.bincount(stream, minlength=len(sizes)), sizes)
+    uses = np.repeat(np.bincount(stream, minlength=len(table.widths)), np.diff(table.bounds))
     form_counts = np.bincount(token_forms, uses, len(analysed.forms)).astype(np.int64).tolist()
     words = dict(zip(analysed.forms, form_counts, strict=True))
     words.pop("", None)

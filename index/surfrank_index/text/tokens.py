@@ -8,6 +8,7 @@ a position each, and at those same positions the parts `add` and `item` and the 
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 
 from surfrank_index.fields import JOINED, ODD, UPPER
 from surfrank_index.text.folding import fold
@@ -80,21 +81,33 @@ def _manner(word: str) -> int:
     return UPPER * word.isupper() | ODD * (len(word) & 1)
 
 
+def _word(word: str) -> tuple[str, int, list[str]]:
+    """Its form, its manner and its parts."""
+    parts = _CAMEL_PART.findall(word) if word.isascii() else []
+    forms = [part[:LONGEST_TOKEN].lower() for part in parts] if 1 < len(parts) <= _MOST_PARTS else []
+    return fold(word)[:LONGEST_TOKEN], _manner(word), forms
+
+
+_usual_word = lru_cache(maxsize=20_000)(_word)  # identifiers are many, and the words that they are made of are few
+
+
 def _add_spaced(found: list[Token], manners: list[int], text: str) -> None:
     for match in _COMPOUND.finditer(text):
         lead, name, tail = match.groups()
         if name is None:  # a run of underscores, matched so that it is passed only once
             continue
         start = position = len(manners)
-        compound = bool(lead or tail or not _WORD.fullmatch(name))
-        for word in _WORD.findall(name):
-            if form := fold(word)[:LONGEST_TOKEN]:
-                manners.append(_manner(word) | JOINED * compound)
+        words = _WORD.findall(name)
+        joined = JOINED if lead or tail or words[0] != name else 0
+        for word in words:
+            form, manner, parts = (_usual_word if len(word) <= LONGEST_TOKEN else _word)(word)
+            if form:
+                manners.append(manner | joined)
                 found.append((form, position, WORD))
-                if word.isascii() and 1 < len(parts := _CAMEL_PART.findall(word)) <= _MOST_PARTS:
-                    found += [(part[:LONGEST_TOKEN].lower(), position, PART) for part in parts]
+                for part in parts:
+                    found.append((part, position, PART))
                 position += 1
-        if position > start and compound:
+        if position > start and joined:
             wholes = dict.fromkeys(_wholes(lead or "", fold(name), tail or ""))
             found += [(whole, start, WHOLE) for whole in wholes if 0 < len(whole) <= LONGEST_TOKEN]
 

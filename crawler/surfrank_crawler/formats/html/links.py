@@ -22,12 +22,13 @@ class LinkRows:
     def add(self, span: Span, flags: int) -> None:
         tags, text, at = self._page.tags, self._page.text, self._page.at
         rows, places, targets, itself = self.flags, self.places, self._targets, self._itself
+        in_folder = targets.in_folder.get
         flags |= self._flags
         for start, end in map(re.Match.span, LINK.finditer(self._page.shape, span[0] + 1, span[1])):
             tag = tags[start]
-            if tag.href is None:
+            if (href := tag.href) is None:
                 continue
-            target, place = targets[tag.href], at[start]
+            target, place = in_folder(href) or targets[href], at[start]
             if target in itself:
                 if at[end] - place < 4 and _PERMALINK.fullmatch(text, place, at[end]):
                     self.permalinks.append((start, end))
@@ -53,7 +54,7 @@ class _Labels(dict[str, str]):
     def __missing__(self, source: str) -> str:
         label = one_line(source)[:MAX_LINK_TEXT].rstrip()
         if len(source) <= MAX_LINK_TEXT:
-            if len(self) > 10_000:
+            if len(self) > 50_000:
                 self.clear()
             self[source] = label
         return label
