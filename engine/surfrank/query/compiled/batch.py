@@ -3,14 +3,14 @@
 import numpy as np
 
 from surfrank.query import ranking
-from surfrank.query.closeness import MOST_WORDS, manners_that_matter
+from surfrank.query.closeness import EXACT_LINK, MOST_WORDS, manners_that_matter
 from surfrank.query.compiled.closeness import closeness
 from surfrank.query.compiled.lists import count_blocks, impact_lists, position_lists
 from surfrank.query.compiled.top_k import BLOCK_BITS, top_k
 from surfrank.query.corpus import Corpus
 from surfrank.query.models import Terms
 from surfrank.query.wording import Words
-from surfrank_index.fields import BODY
+from surfrank_index.fields import LINK
 from surfrank_index.packing import Floats, Integers
 from surfrank_index.runs import offsets
 from surfrank_index.text.tokens import WORD
@@ -22,7 +22,8 @@ def rank_batch(corpus: Corpus, words: Words, terms: Terms, n: int) -> tuple[Inte
     pages, scores = first_stage(corpus, words, terms, max(n, ranking.WINDOW) if costly else n)
     if costly:
         window = pages[:, : ranking.WINDOW].copy()
-        values = second_stage(corpus, words, window, with_proximity=any(column == BODY for column, _ in costly))
+        fields = {LINK if column == EXACT_LINK else column for column, _ in costly if column <= EXACT_LINK}
+        values = second_stage(corpus, words, window, sum(1 << field for field in fields))
         for column, weight in costly:
             scores[:, : ranking.WINDOW] += weight * values[:, :, column]
         order = np.lexsort((window, -scores[:, : ranking.WINDOW]))
@@ -42,7 +43,7 @@ def first_stage(corpus: Corpus, words: Words, terms: Terms, k: int) -> tuple[Int
     return top_k(bounds, lists[order], weights[order], tops[order], float(text_weight), *_prior(corpus, terms), k)
 
 
-def second_stage(corpus: Corpus, words: Words, window: Integers, *, with_proximity: bool) -> Floats:
+def second_stage(corpus: Corpus, words: Words, window: Integers, wanted_fields: int) -> Floats:
     chosen = np.flatnonzero(words.kinds == WORD)
     queries = _query_of(words)[chosen]
     early = np.arange(len(chosen)) - np.searchsorted(queries, queries) < MOST_WORDS
@@ -61,7 +62,7 @@ def second_stage(corpus: Corpus, words: Words, window: Integers, *, with_proximi
         passages.fields,
         passages.lengths,
         corpus.keep("most passages", lambda: int(passages.counts.max()) + 1),
-        with_proximity,
+        wanted_fields,
     )
 
 

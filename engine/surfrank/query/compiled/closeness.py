@@ -25,24 +25,24 @@ OFFSET, ASKED, MATTER = range(3)  # of its wording: its position, its manner, an
 _POSITIONS, _MANNERS, _COUNT, _CURSOR = range(4)  # of its occurrences in one page
 _STRIDE = 8  # positions passed at a time
 _COLUMNS = len(MEASURES)
-IN_LABEL = 1 << MANNER_BITS  # a manner that isn't stored: the word stands outside the running text
 
 
 @kernel(boundscheck=True)
-def mark_labels(pages: Array, bounds: Array, positions: Array, manners: Array, firsts: Array, fields: Array) -> None:
+def mark_fields(pages: Array, bounds: Array, positions: Array, manners: Array, firsts: Array, fields: Array) -> None:
+    """Put each occurrence's field in the spare bits of its manner, where reading it costs no wait for memory."""
     for row in range(len(pages)):
         for at in range(bounds[row], bounds[row + 1]):
-            manners[at] |= IN_LABEL * (fields[firsts[pages[row]] + (positions[at] >> PASSAGE_BITS)] != BODY)
+            manners[at] |= fields[firsts[pages[row]] + (positions[at] >> PASSAGE_BITS)] << MANNER_BITS
 
 
 @kernel()
 def closeness(
     bounds: Array, lists: Array, shares: Array, wording: Array, windows: Array,
-    firsts: Array, fields: Array, lengths: Array, most_passages: int, with_proximity: bool,
+    firsts: Array, fields: Array, lengths: Array, most_passages: int, wanted_fields: int,
 ) -> Array:  # fmt: skip
     """Values by query, page of its window, and measure. Query q's words are rows `bounds[q]` to `bounds[q + 1]`.
 
-    Proximity alone needs a visit to each passage of running text, so it is left at 0 unless asked for.
+    `wanted_fields` has a bit for each field whose passages must be visited. The others' fits are left at 0.
     """
     values = np.zeros((len(windows), windows.shape[1], _COLUMNS))
     located = np.zeros((windows.shape[1], MOST_WORDS, _CURSOR + 1), np.int64)
@@ -61,15 +61,15 @@ def closeness(
                 if not size:
                     continue
                 positions, manners = pointer(here[word, _POSITIONS], np.int32), pointer(here[word, _MANNERS], np.int8)
-                verbatim, in_labels, opens_lines, any_label = _count(
+                verbatim, in_labels, opens_lines, held_fields = _count(
                     manners, size, asked[word, ASKED], asked[word, MATTER]
                 )
                 values[query, row, COVERAGE] += share
                 values[query, row, VERBATIM] += share * _squashed(verbatim)
                 values[query, row, VERBATIM_LABEL] += share * _squashed(in_labels)
                 last_passage = -1
-                for occurrence in range(size if any_label or with_proximity else 0):
-                    if manners[occurrence] & IN_LABEL or with_proximity:
+                for occurrence in range(size if held_fields & wanted_fields else 0):
+                    if wanted_fields >> (manners[occurrence] >> MANNER_BITS) & 1:
                         passage = positions[occurrence] >> PASSAGE_BITS
                         fresh, last_passage = passage != last_passage, passage
                         touched[passages_touched] = passage
@@ -120,15 +120,15 @@ def _locate(lists: Array, pages: Array, located: Array) -> None:
 
 @kernel()
 def _count(manners: Any, size: int, asked: int, matter: int) -> tuple[int, int, int, int]:
-    """The verbatim occurrences: all, in labels, and opening lines; and if any occurrence is in a label."""
+    """The verbatim occurrences: all, in labels, and opening lines; and a bit for each field that has any."""
     verbatim = in_labels = leads = seen = 0
     for at in range(size):  # no branches, so it is vectorised
         same = (manners[at] ^ asked) & matter == 0
         verbatim += same
-        in_labels += same & (manners[at] & IN_LABEL != 0)
+        in_labels += same & (manners[at] >> MANNER_BITS != BODY)
         leads += same & (manners[at] & LEADS != 0)
-        seen |= manners[at]
-    return verbatim, in_labels, leads, seen & IN_LABEL
+        seen |= 1 << (manners[at] >> MANNER_BITS & 7)
+    return verbatim, in_labels, leads, seen
 
 
 @kernel(inline="always")

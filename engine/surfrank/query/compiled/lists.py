@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from surfrank.query.bm25 import Scoring, positive_idf, saturated
 from surfrank.query.compiled import decoding
-from surfrank.query.compiled.closeness import mark_labels
+from surfrank.query.compiled.closeness import mark_fields
 from surfrank.query.compiled.memory import address
 from surfrank.query.compiled.top_k import BLOCK_BITS, summarise
 from surfrank.query.corpus import Corpus
@@ -46,7 +46,7 @@ def position_lists(corpus: Corpus, groups: Integers) -> Integers:
 
     def row(found: Positions) -> list[int]:
         arrays, size = (found.pages, found.bounds, found.values, found.manners), len(found.pages)
-        mark_labels(*arrays, passages.firsts, passages.fields)
+        mark_fields(*arrays, passages.firsts, passages.fields)
         idf = positive_idf(corpus.size, size) if size else 0
         return [size, *map(address, arrays), int(np.float64(idf).view(np.int64))]
 
@@ -57,7 +57,7 @@ def position_lists(corpus: Corpus, groups: Integers) -> Integers:
         decoded = decoding.positions(*pieces, resident.counts, resident.positions, corpus.reader.page_of_slot)
         starts, pages, bounds, values, manners = decoded
         corpus.pin(*decoded)
-        mark_labels(pages, bounds, values, manners, passages.firsts, passages.fields)
+        mark_fields(pages, bounds, values, manners, passages.firsts, passages.fields)
         sizes, shared = np.diff(starts), (np.full(len(new), address(array)) for array in (values, manners))
         idfs = np.array([positive_idf(corpus.size, size) if size else 0 for size in sizes.tolist()])
         return np.column_stack([sizes, _addresses(pages, starts), _addresses(bounds, starts), *shared, _bits(idfs)])
