@@ -17,6 +17,7 @@ from surfrank.evaluation.fitting import Contests, ascent
 from surfrank.evaluation.significance import paired_p
 from surfrank.evaluation.tuning import gather
 from surfrank.query.models import DEFAULT
+from surfrank.query.ranking import WINDOW
 
 FITTED_ON = ("postgres", "python", "sqlite")
 LEFT_OUT = ("proximity", "heading_fit", "term_fit", "exact_link", "coverage", "section", "around", "spread")
@@ -46,7 +47,9 @@ def peer_means(judged: Judged, work: Path) -> dict[str, float]:
 def fitted_elsewhere(collections: list[Judged]) -> dict[str, float]:
     """Each manual's score with `default`'s signals weighed afresh, by ascent on the other two alone."""
     manuals = [judged for judged in collections if judged.name in FITTED_ON]
-    topics = {judged.name: gather(judged.site, judged.queries, judged.grades, list(DEFAULT), 40) for judged in manuals}
+    topics = {
+        judged.name: gather(judged.site, judged.queries, judged.grades, list(DEFAULT), WINDOW) for judged in manuals
+    }
     found = {}
     for judged in manuals if len(manuals) > 1 else ():
         others = [topic for name, listed in topics.items() if name != judged.name for topic in listed]

@@ -11,7 +11,7 @@ from surfrank.query.results import Contribution
 from surfrank.query.signals import Signal
 from surfrank_index.packing import Floats, Integers, Mask
 
-WINDOW = 40  # how many of the first stage's best pages get the costly signals
+WINDOW = 30  # how many of the first stage's best pages get the costly signals
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Query text to weighted words, for a whole batch of queries at once."""
 
 import re
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -100,9 +101,9 @@ class Lexicon:
 
     def terms(self, form: str, kind: int = WORD) -> Group:
         """A query doesn't say its language, so a word stands for its stem in each of the index's."""
+        if len(self.reader.languages) == 1 and not self._synonyms:
+            return (term(form, kind, stemmer(self.reader.languages[0])),)
         found = {term(form, kind, stemmer(language)) for language in self.reader.languages}
-        if len(found) == 1 and not self._synonyms:
-            return tuple(found)
         return tuple(sorted(found.union(*(self._synonyms.get(stem, ()) for stem in found))))
 
     def spelt(self, spelling: str) -> Group:
@@ -111,15 +112,16 @@ class Lexicon:
 
     def reading(self, chunk: bytes, *, correct: bool) -> Reading:
         found, manners = tokens_and_manners(chunk)
-        if correct and (fixes := self._fixes(found)):
+        rows, unknown = array("i"), False
+        for form, position, kind in found:
+            if kind != CHARACTER:
+                group = self.terms(form, kind)
+                rows.extend((self.number(group), position, kind, manners[position], form in STOP_WORDS))
+                unknown = unknown or (correct and kind == WORD and not self.reader.holds(group))
+        if unknown and (fixes := self._fixes(found)):
             mended = self.reading(respelt(chunk.decode(), fixes).encode(), correct=False)
             return mended._replace(corrections=tuple(fixes.items()))
-        rows = [
-            (self.number(self.terms(form, kind)), position, kind, manners[position], form in STOP_WORDS)
-            for form, position, kind in found
-            if kind != CHARACTER
-        ]
-        return Reading(np.array(rows, np.int32).tobytes(), len(manners))
+        return Reading(rows.tobytes(), len(manners))
 
     def _fixes(self, found: list[Token]) -> dict[str, str]:
         def known(form: str) -> bool:

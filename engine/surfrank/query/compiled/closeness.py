@@ -24,6 +24,7 @@ SIZE, PAGES, BOUNDS, VALUES, MANNERS = range(5)  # the columns of a word's row
 OFFSET, ASKED, MATTER = range(3)  # of its wording: its position, its manner, and the manners that matter
 _POSITIONS, _MANNERS, _COUNT, _CURSOR = range(4)  # of its occurrences in one page
 _STRIDE = 8  # positions passed at a time
+_LINE, _MOST_PREFETCHED = 64, 512  # bytes of the processor's cache, and occurrences
 _COLUMNS = len(MEASURES)
 
 
@@ -56,6 +57,7 @@ def closeness(
             if windows[query, row] < 0:
                 break
             here, base, passages_touched, opens_lines = located[row], firsts[windows[query, row]], 0, 0
+            _prefetch_page(located, min(row + 1, windows.shape[1] - 1), words)
             for word in range(words):
                 share, size = shares[first + word], here[word, _COUNT]
                 if not size:
@@ -116,6 +118,16 @@ def _locate(lists: Array, pages: Array, located: Array) -> None:
             located[row, word, _COUNT] = end - start
             prefetch(located[row, word, _POSITIONS])
             prefetch(located[row, word, _MANNERS])
+
+
+@kernel(inline="always")
+def _prefetch_page(located: Array, row: int, words: int) -> None:
+    for word in range(words):
+        size = min(located[row, word, _COUNT], _MOST_PREFETCHED)
+        for line in range(0, 4 * size + _LINE - 1, _LINE):
+            prefetch(located[row, word, _POSITIONS] + line)
+        for line in range(0, size + _LINE - 1, _LINE):
+            prefetch(located[row, word, _MANNERS] + line)
 
 
 @kernel()

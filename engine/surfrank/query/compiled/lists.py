@@ -29,11 +29,12 @@ def impact_lists(corpus: Corpus, scoring: Scoring, groups: Integers) -> Integers
         rows, sizes = np.zeros((len(new), 7), np.int64), np.diff(starts)
         rows[:, :3] = np.column_stack([sizes, _addresses(pages, starts), _addresses(impacts, starts)])
         rows[sizes > 0, -1] = _bits(np.maximum.reduceat(impacts, starts[:-1][sizes > 0]))
-        for at in np.flatnonzero(sizes >= max(_SHORTEST_IN_BLOCKS, corpus.size / _SPARSEST_IN_BLOCKS)).tolist():
-            span = slice(starts[at], starts[at + 1])
-            summary = summarise(pages[span], impacts[span], count_blocks(corpus))
-            corpus.pin(*summary)
-            rows[at, 3:6] = list(map(address, summary))
+        long = np.flatnonzero(sizes >= max(_SHORTEST_IN_BLOCKS, corpus.size / _SPARSEST_IN_BLOCKS))
+        width = count_blocks(corpus) + 1
+        summaries = [np.zeros((len(long), width), dtype) for dtype in (np.int64, np.int32, np.float32)]
+        summarise(np.column_stack([starts[long], starts[long + 1]]), pages, impacts, *summaries)
+        corpus.pin(*summaries)
+        rows[long, 3:6] = np.column_stack([_addresses(each, width * np.arange(len(long) + 1)) for each in summaries])
         return rows
 
     return _rows(corpus, scoring, 7, groups, describe)

@@ -21,15 +21,15 @@ _SLACK = 1 + 1e-9  # bounds are summed in another order than scores, and must no
 
 
 @kernel()
-def summarise(pages: Array, impacts: Array, blocks: int) -> tuple[Array, Array, Array]:
-    bits, firsts, tops = np.zeros(blocks, np.int64), np.zeros(blocks + 1, np.int32), np.zeros(blocks, np.float32)
-    for at in range(len(pages)):
-        block = pages[at] >> BLOCK_BITS
-        bits[block] |= np.int64(1) << (pages[at] & 63)
-        tops[block] = max(tops[block], impacts[at])
-    for block in range(blocks):
-        firsts[block + 1] = firsts[block] + popcount(bits[block])
-    return bits, firsts, tops
+def summarise(spans: Array, pages: Array, impacts: Array, bits: Array, firsts: Array, tops: Array) -> None:
+    """Fill a row of the last three, which come as zeros, for the list in each span."""
+    for row in range(len(spans)):
+        for at in range(spans[row, 0], spans[row, 1]):
+            block = pages[at] >> BLOCK_BITS
+            bits[row, block] |= np.int64(1) << (pages[at] & 63)
+            tops[row, block] = max(tops[row, block], impacts[at])
+        for block in range(bits.shape[1] - 1):
+            firsts[row, block + 1] = firsts[row, block] + popcount(bits[row, block])
 
 
 @kernel(inline="always")
@@ -144,7 +144,9 @@ def top_k(
             rest[row] = rest[row + 1] + weights[row] * word_tops[first + row]
 
         scale = 1.0
-        if prior_top and last > first:  # the prior can be weighed against text only once the best text score is known
+        if prior_top and last == first + 1:
+            scale = text_weight / rest[0]
+        elif prior_top and last > first:  # the prior can be weighed against text only once the best text score is known
             _search(lists, weights, rest, scale, prior, prior_tops, 0.0, scores, pages, np.int64(1))
             scale = text_weight / scores[0]
         _search(lists, weights, rest, scale, prior, prior_tops, prior_top, scores, pages, k)
