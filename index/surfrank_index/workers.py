@@ -54,6 +54,18 @@ def pool() -> Executor:
     return cast(Executor, executor)
 
 
+def submit(function: Callable[..., Result], *arguments: object) -> Future[Result]:
+    """A worker that this starts inherits Ctrl-C blocked, so that it prints no traceback while it loads."""
+    executor = pool()
+    if os.name != "posix":
+        return executor.submit(function, *arguments)
+    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        return executor.submit(function, *arguments)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+
+
 def ordered_map(function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
     """`map` on all cores, reading only a few tasks ahead. A lone task runs here, since workers take time to start."""
     remaining = iter(tasks)
@@ -61,11 +73,11 @@ def ordered_map(function: Callable[[Task], Result], tasks: Iterable[Task]) -> It
     if len(first) < 2 or cores() == 1:
         yield from map(function, chain(first, remaining))
         return
-    executor, ahead = pool(), 2 * cores()
+    ahead = 2 * cores()
     running: deque[Future[Result]] = deque()
     try:
         for task in chain(first, remaining):
-            running.append(executor.submit(function, task))
+            running.append(submit(function, task))
             if len(running) >= ahead:
                 yield running.popleft().result()
         while running:

@@ -94,6 +94,6 @@ class Pipeline:
         if self._batches_ahead == 1 and piled_up and self.pending >= PAGES_WORTH_WORKERS:
             self._batches_ahead = 2 * workers.cores() - 1
         if self._batches_ahead > 1 and (piled_up or (replies and self._parsing)):
-            return batch._replace(parsed=workers.pool().submit(read_replies, replies, self._options, self._limits))
+            return batch._replace(parsed=workers.submit(read_replies, replies, self._options, self._limits))
         batch.parsed.set_result(read_replies(replies, self._options, self._limits))
         return batch
