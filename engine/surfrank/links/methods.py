@@ -25,6 +25,8 @@ from surfrank.links.solvers import choose, solve
 from surfrank.links.walk import System, Walk, ratio, reachable
 from surfrank_index.errors import SurfrankError
 
+_QUICK_SHRINKING = 0.05  # where a plain step leaves at most this share of the error, no other solver is faster
+
 
 def pagerank(
     graph: Graph,
@@ -96,6 +98,8 @@ def rlrank(
     taken = prob.scores * walk.share
     r = values * walk.scatter(taken / np.maximum(np.diff(graph.indptr), 1))
     x = np.zeros(graph.size) if start is None else _start(graph, start, r)
+    if choose(solver, stop) == "auto" and gamma * prob.scores.max(initial=0) < _QUICK_SHRINKING:
+        solver, x = "power", r if start is None else x
     ranking = solve(System(walk, gamma * taken, r), x, solver, stop)
     if iterations is not None or callback:
         return ranking
