@@ -5,7 +5,6 @@ same number of requests in flight. They take turns, and the median counts.
 """
 
 import argparse
-import compileall
 import statistics
 import subprocess
 import sys
@@ -14,11 +13,8 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
+from benchmarks.footprint import compile_bytecode
 from tests.servers import Nginx, nginx
-
-import surfrank
-import surfrank_crawler
-import surfrank_index
 
 # The leaner of Scrapy's two usual ways to follow links: CrawlSpider with a LinkExtractor takes longer.
 SPIDER = """
@@ -62,12 +58,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("--concurrency", type=int, default=8)
     parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args(argv)
-    for package in (
-        surfrank,
-        surfrank_crawler,
-        surfrank_index,
-    ):  # as pip did for Scrapy, and an editable install may not
-        compileall.compile_dir(package.__path__[0], quiet=1)
+    compile_bytecode()
     runs: dict[str, list[tuple[float, int, int]]] = {SCRAPY: [], FRESH: [], AGAIN: []}
     with nginx(arguments.site) as server:
         url, concurrency = server.url + "/", str(arguments.concurrency)

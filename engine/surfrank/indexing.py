@@ -99,7 +99,7 @@ def index(
         settings.remember(store, chosen)
         store.put("indexed", datetime.now(UTC).isoformat(timespec="seconds"))
         skipped = _skipped(store)
-        counts = {"links": store.get("links"), "kept": skipped.pop(KEPT, 0), "scripted": _scripted(store)}
+        counts = {"links": store.get("links"), "kept": skipped.pop(KEPT, 0), "scripted": count_scripted(store)}
     _remove(journal)
     return Summary(
         pages=len(now),
@@ -113,11 +113,7 @@ def index(
 
 
 def store_synonyms(store: Store, given: FilePath | None) -> None:
-    """The file is read again at each refresh, if it is still there."""
-    path = store.get("synonyms_file", "") if given is None else os.fspath(given)
-    if given is not None or os.path.exists(path):
-        store.put("synonyms", read_synonyms(path) if path else [])
-        store.put("synonyms_file", os.path.abspath(path) if path else "")
+    settings.store_file(store, "synonyms", given, read_synonyms, [])
 
 
 def _embedder(store: Store, embed: bool | FilePath | None) -> Callable[[Callable[[int, int], None]], None] | None:
@@ -141,7 +137,7 @@ def _check_fit_to_publish(store: Store, before: set[str], now: set[str], *, forc
         remedy = "Index that URL instead." if target else "Check the sources, --include and --exclude."
         raise SurfrankError(f"no pages indexed: {cause}. {remedy}")
     if not store.sql.execute("SELECT 1 FROM pages WHERE characters OR title != ''").fetchone():
-        advice = RENDER_ADVICE if _scripted(store) else "Check --content and --ignore."
+        advice = RENDER_ADVICE if count_scripted(store) else "Check --content and --ignore."
         raise SurfrankError(f"no pages indexed: none of the {len(now):,} found has any text. {advice}")
     if 2 * len(gone := before - now) > len(before) and not force:
         raise SurfrankError(
@@ -154,7 +150,7 @@ def _skipped(store: Store) -> dict[str, int]:
     return dict(store.sql.execute("SELECT reason, count(*) FROM fates GROUP BY reason ORDER BY 2 DESC, 1"))
 
 
-def _scripted(store: Store) -> int:
+def count_scripted(store: Store) -> int:
     return int(store.sql.execute("SELECT count(*) FROM documents WHERE scripted AND redirect = ''").fetchone()[0])
 
 

@@ -1,12 +1,12 @@
 """The topics of the signal `topic`: those of a file with `page topic` on each line, or else the site's top folders."""
 
-import os
 import warnings
 
 import numpy as np
 
 from surfrank.query import filters
 from surfrank.query.corpus import Corpus
+from surfrank.settings import store_file
 from surfrank.tables import FilePath, read_table, row_error
 from surfrank_index.errors import SurfrankError, SurfrankWarning
 from surfrank_index.packing import Integers
@@ -20,11 +20,7 @@ _TOPICS = ("topic", "category", "subject", "section", "tag", "label")
 
 
 def store_topics(store: Store, given: FilePath | None) -> None:
-    """Keep a file's topics, or with "" forget them. With None, the earlier file is read again if it is still there."""
-    path = store.get("topics_file", "") if given is None else os.fspath(given)
-    if given is not None or os.path.exists(path):
-        store.put("topics", read_page_topics(path) if path else {})
-        store.put("topics_file", os.path.abspath(path) if path else "")
+    store_file(store, "topics", given, read_page_topics, {})
 
 
 def check_topics(store: Store) -> None:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -55,6 +55,16 @@ def remember(store: Store, settings: Settings) -> None:
         unfinished.replace(path)
     else:
         path.unlink(missing_ok=True)
+
+
+def store_file(
+    store: Store, name: str, given: str | os.PathLike[str] | None, read: Callable[[str], Any], nothing: Any
+) -> None:
+    """Keep what a file says, or with "" forget it. With None, the earlier file is read again if it is still there."""
+    path = store.get(f"{name}_file", "") if given is None else os.fspath(given)
+    if given is not None or os.path.exists(path):
+        store.put(name, read(path) if path else nothing)
+        store.put(f"{name}_file", os.path.abspath(path) if path else "")
 
 
 def _secrets_file(store: Store) -> Path:

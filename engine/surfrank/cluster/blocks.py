@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 
 from surfrank.cluster.parts import Parts, Spread
 from surfrank.links.graph import Vector
+from surfrank.links.walk import ratio
 from surfrank_index.packing import Integers
 
 CHECKPOINT_EVERY = 10  # rounds, and so the most that a lost executor costs
@@ -52,7 +53,7 @@ class Block:
 
     @property
     def share(self) -> Vector:
-        return np.divide(1.0, self.totals, out=np.zeros(self.size), where=self.totals != 0)
+        return ratio(1.0, self.totals)
 
     def inner(self) -> "csr_array[np.float64]":
         """The links that stay within the block."""

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from surfrank.cluster.drafts import Draft
 from surfrank.cluster.identities import pages_of
 from surfrank.cluster.parts import Parts, Spread
+from surfrank.indexing import count_scripted
 from surfrank_index.contents import unpack_content
 from surfrank_index.page import Fate
 from surfrank_index.store import explained, open_store
@@ -56,7 +57,7 @@ def _pages_in(path: Path, bounds: list[str]) -> Iterator[tuple[int, tuple[str, i
 def _count(shard: int, hidden: list[Fate], earlier: list[tuple[str, int]], *, drafts: list[Draft]) -> Census:
     with drafts[shard].opened() as store:
         pages = pages_of(store, hidden)
-        (scripted,) = store.sql.execute("SELECT count(*) FROM documents WHERE scripted AND redirect = ''").fetchone()
+        scripted = count_scripted(store)
         titled = {key for (key,) in store.sql.execute("SELECT key FROM documents WHERE title != ''")}
         fates = [*hidden, *(Fate(*row) for row in store.sql.execute("SELECT * FROM fates LIMIT 1"))]
     before = dict(earlier)

@@ -8,13 +8,13 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from hashlib import blake2b
 from typing import NamedTuple
 
 import numpy as np
 
 from surfrank.semantic.encoder import Codes, Encoder
 from surfrank.semantic.files import DEFAULT_MODEL, full_name
+from surfrank_index.build.intake import hash_of
 from surfrank_index.contents import Content
 from surfrank_index.reader import Reader
 from surfrank_index.store import Store
@@ -33,7 +33,7 @@ class Part(NamedTuple):
 
     @property
     def key(self) -> int:
-        return int.from_bytes(blake2b(f"{self.label}\0{self.text}".encode(), digest_size=8).digest(), signed=True)
+        return hash_of(f"{self.label}\0{self.text}".encode())
 
 
 def prepare_embedding(store: Store, embed: bool | str | os.PathLike[str] | None) -> Callable[[Progress], None] | None:
